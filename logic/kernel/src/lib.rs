@@ -1,0 +1,1 @@
+//! The trusted kernel of irisrs: types, terms, theorems and definitions.

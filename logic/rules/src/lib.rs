@@ -1,0 +1,1 @@
+//! The trusted primitive rules of the logic that irisrs proves in.
