@@ -1,0 +1,209 @@
+//! The reading half of the archive. Each method reads what its namesake in the writer wrote.
+
+use num_bigint::{BigInt, BigUint};
+
+use crate::budget::deep;
+use crate::define::plain::{subtype_constructor, subtype_functions};
+use crate::trust::Trust;
+use crate::{Axiom, Const, ConstructorSpec, Datatype, DatatypeSpec, Error, FunctionSpec, Name};
+use crate::{PredicateSpec, Result, Term, Theorem, Type, TypeCon, TypeVar, TypeView, Var};
+use crate::{builtin, define, define_inductive, define_recursive};
+
+/// Reads an archive.
+#[derive(Default)]
+pub struct Reader<'a> {
+    bytes: &'a [u8],
+    names: Vec<Name>,
+    types: Vec<Type>,
+    cons: Vec<TypeCon>,
+    constants: Vec<Const>,
+    terms: Vec<Term>,
+    axioms: Vec<Axiom>,
+}
+
+const DAMAGED: Error = Error::DamagedArchive;
+
+impl<'a> Reader<'a> {
+    /// A reader of `bytes`, which the caller knows to come unchanged from a writer.
+    pub fn trusting(bytes: &'a [u8]) -> Reader<'a> {
+        Reader { bytes, ..Reader::default() }
+    }
+
+    /// Reads a number.
+    pub fn number(&mut self) -> Result<usize> {
+        let mut number = 0;
+        for shift in (0..usize::BITS).step_by(7) {
+            let byte = *self.bytes.split_off_first().ok_or(DAMAGED)?;
+            number |= usize::from(byte & 0x7f) << shift;
+            if byte < 0x80 {
+                return Ok(number);
+            }
+        }
+        Err(DAMAGED)
+    }
+
+    fn index(&mut self) -> Result<u32> {
+        u32::try_from(self.number()?).map_err(|_| DAMAGED)
+    }
+
+    /// Reads a position, and gives that one of `items`.
+    fn pick<T: Copy>(&mut self, items: &[T]) -> Result<T> {
+        items.get(self.number()?).copied().ok_or(DAMAGED)
+    }
+
+    /// Reads a flag.
+    pub fn flag(&mut self) -> Result<bool> {
+        self.pick(&[false, true])
+    }
+
+    fn raw(&mut self) -> Result<&'a [u8]> {
+        let length = self.number()?;
+        self.bytes.split_off(..length).ok_or(DAMAGED)
+    }
+
+    /// Reads a string.
+    pub fn string(&mut self) -> Result<&'a str> {
+        std::str::from_utf8(self.raw()?).map_err(|_| DAMAGED)
+    }
+
+    /// Reads a sequence.
+    pub fn list<T>(&mut self, mut read: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+        (0..self.number()?).map(|_| read(self)).collect()
+    }
+
+    fn shared<T: Copy>(
+        &mut self,
+        table: impl Fn(&mut Self) -> &mut Vec<T>,
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        if let Some(known) = self.number()?.checked_sub(1) {
+            return table(self).get(known).copied().ok_or(DAMAGED);
+        }
+        let item = deep(|| read(self))?;
+        table(self).push(item);
+        Ok(item)
+    }
+
+    /// Reads a name.
+    pub fn name(&mut self) -> Result<Name> {
+        self.shared(|r| &mut r.names, |r| Ok(Name::new(r.string()?)))
+    }
+
+    /// Reads a type variable.
+    pub fn type_var(&mut self) -> Result<TypeVar> {
+        let (name, index) = (self.name()?, self.index()?);
+        Ok(TypeVar { name, index, meta: self.flag()?, small: self.flag()? })
+    }
+
+    /// Reads a variable.
+    pub fn var(&mut self) -> Result<Var> {
+        Ok(Var { name: self.name()?, index: self.index()?, meta: self.flag()?, ty: self.ty()? })
+    }
+
+    /// Reads a type.
+    pub fn ty(&mut self) -> Result<Type> {
+        let read = |r: &mut Self| match r.number()? {
+            0 => Ok(Type::var(r.type_var()?)),
+            1 => Ok(Type::fun(r.ty()?, r.ty()?)),
+            2 => Type::apply(r.type_con()?, &r.list(Self::ty)?),
+            _ => Err(DAMAGED),
+        };
+        self.shared(|r| &mut r.types, read)
+    }
+
+    /// Reads a type constructor.
+    pub fn type_con(&mut self) -> Result<TypeCon> {
+        let read = |r: &mut Self| {
+            let (name, params) = (r.name()?, r.list(Self::type_var)?);
+            match r.number()? {
+                0 => primitive_type(name).ok_or(DAMAGED),
+                1 => {
+                    let group = Datatype::define(&params, r.list(Self::datatype_spec)?)?;
+                    Ok(r.pick(&group)?.con())
+                }
+                2 => subtype_constructor(name, &params, r.term()?),
+                _ => Err(DAMAGED),
+            }
+        };
+        self.shared(|r| &mut r.cons, read)
+    }
+
+    fn datatype_spec(&mut self) -> Result<DatatypeSpec> {
+        let constructor = |r: &mut Self| {
+            Ok(ConstructorSpec { name: r.name()?, fields: r.list(|r| Ok((r.name()?, r.ty()?)))? })
+        };
+        let (name, placeholder) = (self.name()?, self.type_var()?);
+        Ok(DatatypeSpec { name, placeholder, constructors: self.list(constructor)? })
+    }
+
+    fn datatype(&mut self) -> Result<Datatype> {
+        self.type_con()?.datatype().ok_or(DAMAGED)
+    }
+
+    /// Reads a constant.
+    pub fn constant(&mut self) -> Result<Const> {
+        self.shared(|r| &mut r.constants, Self::definition)
+    }
+
+    fn definition(&mut self) -> Result<Const> {
+        match self.number()? {
+            0 => Ok(Const::primitive(self.name()?, self.ty()?)),
+            1 => define(self.name()?, self.term()?),
+            2 => {
+                let group = define_recursive(self.list(|r| {
+                    let (name, placeholder, body) = (r.name()?, r.var()?, r.term()?);
+                    Ok(FunctionSpec { name, placeholder, body, decreasing: r.number()? })
+                })?)?;
+                self.pick(&group)
+            }
+            3 => {
+                let params = self.list(Self::var)?;
+                let specs = self.list(|r| {
+                    let (name, placeholder) = (r.name()?, r.var()?);
+                    let rules = r.list(|r| Ok((r.name()?, r.term()?)))?;
+                    Ok(PredicateSpec { name, placeholder, rules })
+                })?;
+                Ok(self.pick(&define_inductive(&params, specs)?)?.constant())
+            }
+            4 => {
+                let datatype = self.datatype()?;
+                self.pick(datatype.constructors())
+            }
+            5 => Ok(self.datatype()?.case()),
+            6 => Ok(subtype_functions(self.type_con()?)?.0),
+            7 => Ok(subtype_functions(self.type_con()?)?.1),
+            _ => Err(DAMAGED),
+        }
+    }
+
+    /// Reads a term.
+    pub fn term(&mut self) -> Result<Term> {
+        let read = |r: &mut Self| match r.number()? {
+            0 => r.term()?.app(r.term()?),
+            1 => Term::bind(r.name()?, r.ty()?, r.term()?),
+            2 => Ok(Term::bound(r.index()?, r.ty()?)),
+            3 => Ok(Term::var(r.var()?)),
+            4 => r.constant()?.at(r.ty()?),
+            5 => Ok(Term::nat(BigUint::from_bytes_le(r.raw()?))),
+            6 => Ok(Term::int(BigInt::from_signed_bytes_le(r.raw()?))),
+            7 => Ok(Term::string(r.string()?)),
+            _ => Err(DAMAGED),
+        };
+        self.shared(|r| &mut r.terms, read)
+    }
+
+    /// Reads a theorem, and takes it on trust.
+    pub fn theorem(&mut self) -> Result<Theorem> {
+        let (hypotheses, conclusion) = (self.list(Self::term)?, self.term()?);
+        let axiom = |r: &mut Self| Ok(Axiom { name: r.name()?, statement: r.term()? });
+        let axioms = self.list(|r| r.shared(|r| &mut r.axioms, axiom))?;
+        Theorem::new(hypotheses, conclusion, Trust::of(&axioms))
+    }
+}
+
+fn primitive_type(name: Name) -> Option<TypeCon> {
+    builtin().types().into_iter().find_map(|ty| match ty.view() {
+        TypeView::App(con, _) if con.name() == name => Some(con),
+        _ => None,
+    })
+}
