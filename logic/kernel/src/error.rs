@@ -18,6 +18,8 @@ pub enum Error {
     WrongArity { name: Name, expected: usize },
     #[error("`{}` stands for types that do not mention iProp, but {ty:?} may", var.name)]
     NotSmall { var: TypeVar, ty: Type },
+    #[error("`{}` is no unification variable", var.name)]
+    NotAMeta { var: TypeVar },
     #[error("`{term:?}` refers to a binder outside of it")]
     LooseVariable { term: Term },
 

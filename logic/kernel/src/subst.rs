@@ -23,6 +23,19 @@ impl Term {
         let (vars, values): (Vec<Var>, Vec<Term>) = terms.iter().copied().unzip();
         Term::lambda(&vars, self)?.apply(&values)
     }
+
+    /// Replaces unification variables, and visits only the subterms that have some. `terms` is
+    /// given a variable whose type has already been instantiated.
+    pub fn instantiate_metas(
+        self,
+        types: &[(TypeVar, Type)],
+        terms: &mut dyn FnMut(Var) -> Result<Option<Term>>,
+    ) -> Result<Term> {
+        match types.iter().find(|(var, _)| !var.meta) {
+            Some(&(var, _)) => Err(Error::NotAMeta { var }),
+            None => run(Metas(Types(types), terms), self),
+        }
+    }
 }
 
 /// What a walk does. `depth` counts the binders that it has passed.
@@ -92,6 +105,25 @@ impl Change for Types<'_> {
 
     fn binder(&self, ty: Type) -> Result<Type> {
         ty.substitute(&|var| lookup(self.0, var))
+    }
+}
+
+/// Replaces unification variables, for types and for terms.
+struct Metas<'a>(Types<'a>, &'a mut dyn FnMut(Var) -> Result<Option<Term>>);
+
+impl Change for Metas<'_> {
+    fn affects(&self, term: Term, _: u32) -> bool {
+        term.has_meta()
+    }
+
+    fn leaf(&mut self, term: Term, depth: u32) -> Result<Term> {
+        let term = self.0.leaf(term, depth)?;
+        let Some(var) = term.as_var().filter(|var| var.meta) else { return Ok(term) };
+        self.1(var)?.map_or(Ok(term), Term::closed)
+    }
+
+    fn binder(&self, ty: Type) -> Result<Type> {
+        self.0.binder(ty)
     }
 }
 
