@@ -61,6 +61,7 @@ impl Datatype {
         let placeholders: Vec<TypeVar> = specs.iter().map(|spec| spec.placeholder).collect();
         let known = [params, &placeholders].concat();
         distinct(known.iter().copied(), |var| var.name)?;
+        small_placeholders_fit(params, &specs)?;
         let mut positive = vec![true; params.len()];
         for (constructor, ty) in fields(&specs) {
             no_hidden_types(constructor, &ty.bounded()?.vars(), &known)?;
@@ -164,6 +165,17 @@ impl Datatype {
 fn fields(specs: &[DatatypeSpec]) -> impl Iterator<Item = (Name, Type)> {
     let constructors = specs.iter().flat_map(|spec| &spec.constructors);
     constructors.flat_map(|c| c.fields.iter().map(|&(_, ty)| (c.name, ty)))
+}
+
+/// Refuses a small placeholder for a type that will not be small.
+fn small_placeholders_fit(params: &[TypeVar], specs: &[DatatypeSpec]) -> Result<()> {
+    let small = specs.iter().map(|spec| spec.placeholder).find(|var| var.small);
+    let large_params = params.iter().filter(|param| !param.small).map(|&param| Type::var(param));
+    let large_fields = fields(specs).map(|(_, ty)| ty).filter(|ty| ty.mentions_iprop());
+    match small.zip(large_params.chain(large_fields).next()) {
+        Some((var, ty)) => Err(Error::NotSmall { var, ty }),
+        None => Ok(()),
+    }
 }
 
 /// Whether `vars` occur in `ty` only to the right of arrows and at positive parameters.
