@@ -23,6 +23,9 @@ pub struct Reader<'a> {
 
 const DAMAGED: Error = Error::DamagedArchive;
 
+/// More binders than any term has, and few enough that shifting an index cannot overflow.
+const MAX_BINDERS: u32 = 1 << 30;
+
 impl<'a> Reader<'a> {
     /// A reader of `bytes`, which the caller knows to come unchanged from a writer.
     pub fn trusting(bytes: &'a [u8]) -> Reader<'a> {
@@ -181,7 +184,10 @@ impl<'a> Reader<'a> {
         let read = |r: &mut Self| match r.number()? {
             0 => r.term()?.app(r.term()?),
             1 => Term::bind(r.name()?, r.ty()?, r.term()?),
-            2 => Ok(Term::bound(r.index()?, r.ty()?)),
+            2 => match r.index()? {
+                index if index < MAX_BINDERS => Ok(Term::bound(index, r.ty()?)),
+                _ => Err(DAMAGED),
+            },
             3 => Ok(Term::var(r.var()?)),
             4 => r.constant()?.at(r.ty()?),
             5 => Ok(Term::nat(BigUint::from_bytes_le(r.raw()?))),
