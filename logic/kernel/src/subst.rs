@@ -3,9 +3,9 @@
 //! All of it is one walk, which skips the subterms that cannot change, visits a shared subterm
 //! once, and rebuilds through [`Term::app`], so that results are well typed and β-normal.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
-use crate::budget::deep;
+use crate::budget::{deep, spend};
 use crate::types::lookup;
 use crate::{Error, Result, Term, Type, TypeVar, Var, View};
 
@@ -175,13 +175,30 @@ pub(crate) fn open(body: Term, args: &[Term]) -> Result<Term> {
 
 /// Moves a term out of the nearest binder, unless it uses that binder's variable.
 pub(crate) fn strengthen(term: Term) -> Result<Option<Term>> {
-    let mut used = false;
-    let lower = |index: u32, ty: Type, depth: u32| {
-        used |= index == 0;
-        Ok(Term::bound((index + depth).saturating_sub(u32::from(index > 0)), ty))
-    };
-    let lowered = run(Loose(lower), term)?;
-    Ok((!used).then_some(lowered))
+    // Look before rebuilding: each λ that is rebuilt comes back here, which would double the work
+    // at every level.
+    if uses_nearest_binder(term)? {
+        return Ok(None);
+    }
+    run(Loose(|index, ty, depth| Ok(Term::bound(index - 1 + depth, ty))), term).map(Some)
+}
+
+fn uses_nearest_binder(term: Term) -> Result<bool> {
+    let (mut pending, mut seen) = (vec![(term, 0)], HashSet::new());
+    while let Some((term, depth)) = pending.pop() {
+        spend(1)?;
+        if term.loose() == depth + 1 {
+            return Ok(true);
+        }
+        if term.loose() > depth && (term.size() <= SMALL || seen.insert((term.id(), depth))) {
+            match term.view() {
+                View::App(function, arg) => pending.extend([(function, depth), (arg, depth)]),
+                View::Lam(_, _, body) => pending.push((body, depth + 1)),
+                _ => {}
+            }
+        }
+    }
+    Ok(false)
 }
 
 /// Binds `vars` in `body` in one walk, and passes each λ through `wrap`, innermost first.
