@@ -207,3 +207,9 @@ fn is_positive(premise: Term, placeholders: &[Var]) -> Result<bool> {
         }
     })
 }
+
+impl std::fmt::Debug for Predicate {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}", self.spec().name)
+    }
+}

@@ -1,0 +1,99 @@
+//! Archives: what is written is read back, and damage gives an error rather than a panic.
+
+use irisrs_kernel::archive::{Reader, Writer};
+use irisrs_kernel::*;
+
+use crate::support::*;
+
+/// Theorems that mention every kind of type, term and constant.
+fn samples() -> Vec<Theorem> {
+    let (n, holds) = (var("n", nat()), var("I", Type::fun(nat(), prop())));
+    let inductive = define_inductive(&[as_var(n)], vec![predicate(holds, &[app(holds, &[n])])]);
+    let hole = Var { index: 300, meta: true, ..Var::named("h", Type::var(small("A"))) };
+    let terms = [Term::int(-1_i128 << 100), Term::string("⊢"), num(256), Term::var(hole)];
+    let mut theorems = terms.map(|term| Theorem::refl(term).unwrap()).to_vec();
+    theorems.extend([
+        assume(eq(var("P", builtin().iprop), var("Q", builtin().iprop))),
+        Theorem::definition(double()).unwrap(),
+        list().principle(Principle::Induction).unwrap(),
+        inductive.unwrap()[0].principle(Principle::Cases).unwrap(),
+        copy_of(any("A")).rep_abs,
+    ]);
+    theorems
+}
+
+fn write(theorems: &[Theorem]) -> Vec<u8> {
+    Writer::archive(|w| w.list(theorems, Writer::theorem)).unwrap()
+}
+
+fn read(bytes: &[u8]) -> Result<Vec<Theorem>> {
+    Reader::trusting(bytes).list(Reader::theorem)
+}
+
+#[test]
+fn theorems_come_back_with_their_binder_names_hypotheses_and_axioms() {
+    let parts = |t: &Theorem| (t.conclusion().id(), t.hypotheses().to_vec(), t.axioms());
+    let restored = read(&write(&samples())).unwrap();
+    assert!(restored.iter().map(parts).eq(samples().iter().map(parts)));
+}
+
+#[test]
+fn numbers_come_back() {
+    let numbers = [0, 127, 128, usize::MAX];
+    let bytes = Writer::archive(|w| w.list(&numbers, |w, &n| w.number(n))).unwrap();
+    assert_eq!(Reader::trusting(&bytes).list(Reader::number).unwrap(), numbers);
+}
+
+#[test]
+fn a_shared_subterm_is_written_once() {
+    let huge = (0..100).fold(truth(), |p, _| given(&[p], p));
+    let bytes = write(&[assume(huge)]);
+    assert!(bytes.len() < 2000);
+    assert_eq!(read(&bytes).unwrap()[0].conclusion(), huge);
+}
+
+#[test]
+fn an_archive_that_is_cut_short_is_damaged() {
+    let bytes = write(&samples());
+    for length in 0..bytes.len() {
+        refused!(read(&bytes[..length]), DamagedArchive);
+    }
+}
+
+/// Finding every change is the job of the cache's checksum.
+#[test]
+fn a_changed_byte_causes_no_panic() {
+    let bytes = write(&samples());
+    let mut refusals = 0;
+    for position in 0..bytes.len() {
+        for change in [0x01, 0x06, 0x80] {
+            let mut changed = bytes.clone();
+            changed[position] ^= change;
+            refusals += usize::from(read(&changed).is_err());
+        }
+    }
+    assert!(refusals > bytes.len());
+}
+
+#[test]
+fn absurd_numbers_are_damage() {
+    refused!(Reader::trusting(&[0xff; 11]).number(), DamagedArchive);
+    let length = Writer::archive(|w| w.number(usize::MAX)).unwrap();
+    refused!(Reader::trusting(&length).string(), DamagedArchive);
+    refused!(read(&length), DamagedArchive);
+    let bound_variable = Writer::archive(|w| {
+        [0, 2, u32::MAX as usize].into_iter().for_each(|number| w.number(number));
+        w.ty(nat());
+    });
+    refused!(Reader::trusting(&bound_variable.unwrap()).term(), DamagedArchive);
+}
+
+#[test]
+fn a_definition_is_checked_again() {
+    let constant = Writer::archive(|w| {
+        [0, 1].into_iter().for_each(|number| w.number(number));
+        w.name(name("c"));
+        w.term(has_one_element());
+    });
+    refused!(Reader::trusting(&constant.unwrap()).constant(), HiddenTypeVariable);
+}

@@ -1,0 +1,147 @@
+//! Terms: typing, equality up to αβη, loose indices and the cached summaries.
+
+use std::collections::HashSet;
+
+use irisrs_kernel::*;
+
+use crate::support::*;
+
+fn binary() -> Term {
+    var("f", Type::curried(&[nat(), nat()], nat()))
+}
+
+#[test]
+fn application_is_well_typed() {
+    let identity = lam(&[var("x", nat())], var("x", nat()));
+    assert_eq!(identity.app(num(1)), Ok(num(1)));
+    refused!(identity.app(truth()), IllTyped);
+    refused!(identity.apply(&[truth()]), IllTyped);
+    refused!(num(1).app(num(1)), NotAFunction);
+    refused!(identity.apply(&[num(1), num(1)]), NotAFunction);
+}
+
+#[test]
+fn connectives_are_well_typed() {
+    refused!(Term::equals(num(0), Term::int(0)), IllTyped);
+    refused!(Term::implies(num(0), truth()), IllTyped);
+    refused!(Term::forall(&[Var::named("x", nat())], num(0)), IllTyped);
+}
+
+#[test]
+fn binder_names_are_kept_but_do_not_count() {
+    let [x, y, blank] = vars(["x", "y", "_"], nat());
+    let spellings = [x, y, blank].map(|var| lam(&[var], succ(succ(var))));
+    assert_eq!(HashSet::from(spellings).len(), 1);
+    assert_eq!(format!("{:?}", spellings[1]), "λ y, S (S #0)");
+}
+
+#[test]
+fn eta_expansions_are_equal_at_any_depth() {
+    let (f, [x, y]) = (binary(), vars(["x", "y"], nat()));
+    let expanded = lam(&[x, y], app(f, &[x, y]));
+    assert_eq!(expanded, f);
+    let h = var("h", Type::fun(f.ty(), nat()));
+    assert_eq!(lam(&[f], app(h, &[expanded])), h);
+}
+
+#[test]
+fn eta_does_not_drop_a_variable_that_is_used() {
+    let (f, [x, y]) = (binary(), vars(["x", "y"], nat()));
+    let bodies = [[x, x], [x, y], [y, x], [y, y]];
+    assert_eq!(HashSet::from(bodies.map(|args| lam(&[x, y], app(f, &args)))).len(), 4);
+    assert_eq!(app(lam(&[x], app(f, &[x, x])), &[num(1)]), app(f, &[num(1), num(1)]));
+}
+
+#[test]
+fn substitution_can_make_an_eta_redex() {
+    let (f, [x, y]) = (binary(), vars(["x", "y"], nat()));
+    let g = var("g", Type::fun(nat(), nat()));
+    let ignoring = lam(&[y], app(f, &[num(0), x]));
+    let term = lam(&[x], app(f, &[app(g, &[x]), x]));
+    assert_eq!(term.substitute(&[(as_var(g), ignoring)]).unwrap().free_vars(), as_vars(&[f, x]));
+    assert_eq!(term.substitute(&[(as_var(g), lam(&[y], num(0)))]), Ok(app(f, &[num(0)])));
+}
+
+#[test]
+fn substitution_does_not_capture() {
+    let [x, y] = vars(["x", "y"], nat());
+    let constantly_y = lam(&[y], x).substitute(&[(as_var(x), y)]).unwrap();
+    assert_eq!(app(constantly_y, &[num(1)]), y);
+}
+
+#[test]
+fn substitution_keeps_types() {
+    let x = var("x", nat());
+    refused!(x.substitute(&[(as_var(x), truth())]), IllTyped);
+}
+
+#[test]
+fn instantiating_types_does_not_capture() {
+    let (general, special) = (var("x", any("A")), var("x", nat()));
+    let term = lam(&[general], special).instantiate_types(&[(TypeVar::named("A"), nat())]);
+    assert_eq!(app(term.unwrap(), &[num(1)]), special);
+}
+
+#[test]
+fn of_two_equal_binders_the_nearer_binds() {
+    let x = var("x", nat());
+    assert_eq!(app(lam(&[x, x], x), &[num(1), num(2)]), num(2));
+}
+
+#[test]
+fn a_loose_index_cannot_be_bound() {
+    let p = Var::named("p", prop());
+    refused!(Term::lambda(&[Var::named("n", nat())], loose(prop())), LooseVariable);
+    refused!(Term::forall(&[p], loose(prop())), LooseVariable);
+    refused!(loose(prop()).substitute(&[(p, truth())]), LooseVariable);
+}
+
+#[test]
+fn a_loose_argument_stays_loose_under_a_binder() {
+    let [x, y] = vars(["x", "y"], nat());
+    let constant = app(lam(&[x, y], x), &[loose(nat())]);
+    assert_eq!(constant.loose(), 1);
+    assert_eq!(app(constant, &[num(1)]), loose(nat()));
+}
+
+#[test]
+fn variables_that_share_a_summary_are_told_apart() {
+    let x = Var::named("x", nat());
+    for other in [Var { index: 64, ..x }, Var { meta: true, ..x }, Var { ty: prop(), ..x }] {
+        assert!(!Term::var(other).has_free(x));
+        assert_eq!(Term::lambda(&[x], Term::var(other)).unwrap().free_vars(), [other]);
+    }
+}
+
+#[test]
+fn a_type_variable_is_seen_in_an_unused_binder() {
+    let term = all(&[var("x", any("A"))], truth());
+    assert!(term.has_type_var());
+    assert_eq!(term.type_vars(), [TypeVar::named("A")]);
+}
+
+#[test]
+fn only_unification_variables_are_instantiated_as_such() {
+    let unknown = TypeVar { meta: true, ..TypeVar::named("A") };
+    let hole = Term::var(Var { meta: true, ..Var::named("x", Type::var(unknown)) });
+    let term = eq(hole, var("x", hole.ty()));
+    let fill = |types, value| term.instantiate_metas(&[(types, nat())], &mut |_| Ok(Some(value)));
+    assert_eq!(fill(unknown, num(1)), Ok(eq(num(1), var("x", nat()))));
+    refused!(fill(TypeVar::named("A"), num(1)), NotAMeta);
+    refused!(fill(unknown, loose(nat())), LooseVariable);
+    refused!(fill(unknown, truth()), IllTyped);
+}
+
+#[test]
+fn zero_has_one_form() {
+    assert_eq!(nat().datatype().unwrap().constructors()[0].generic(), num(0));
+    assert_eq!(num(3).as_constructor(), Some((builtin().succ, vec![num(2)])));
+    assert_eq!(builtin().succ.generic().as_constructor(), None);
+}
+
+#[test]
+fn threads_agree_on_a_term() {
+    let build = || (0..1000).fold(var("shared", nat()), |term, _| succ(term)).id();
+    let other = std::thread::spawn(build);
+    assert_eq!(build(), other.join().unwrap());
+}
