@@ -64,7 +64,7 @@ fn basic() -> Vec<Rule> {
         forall_elim: => forall(&[x], phi_x).entails(phi_x);
         exist_intro: => phi_x.entails(exists(&[x], phi_x));
         exist_elim: forall(&[x], phi_x.entails(q)) => exists(&[x], phi_x).entails(q);
-        // Added: the facts of the pure logic, which are affine like the paper's equality.
+        // Added, with the next: the facts of the pure logic, which are affine like the paper's equality.
         pure_intro: fact => emp().entails(pure(fact));
         pure_elim: fact >> emp().entails(p) => pure(fact).entails(p);
     };
@@ -94,9 +94,11 @@ fn equality() -> Vec<Rule> {
     rules! { "Equality and fixed points"
         // Corrected: from emp, not from any context.
         internal_eq_refl: => emp().entails(equiv(x, x));
+        // Corrected: the equation is joined by ∗, since it is affine.
         internal_eq_rewrite: => (equiv(p, q) * p).entails(q);
         internal_eq_affine: => equiv(x, y).entails(emp());
         internal_eq_persistent: => equiv(x, y).entails(always(equiv(x, y)));
+        // Added, with all the rest of this group: they stand for Eq and μ.
         internal_eq_discrete: => equiv(a, b).entails(pure(a.is(b)));
         internal_eq_fun: => equiv(f, g).is(forall(&[x], equiv(f.of(&[x]), g.of(&[x]))));
         internal_eq_ne: => (equiv(x, x2) & equiv(y, y2)).entails(equiv(equiv(x, y), equiv(x2, y2)));
@@ -164,7 +166,7 @@ fn modalities() -> Vec<Rule> {
     let affinity = rules! { "The affine modality"
         // Added: most of the paper's rules for this modality follow from it.
         affinely_and_emp: => affine(p).is(p & emp());
-        // Corrected: the paper has P on both sides of the last ∗.
+        // Corrected: the paper has P on both sides of the last ∗, and one direction only.
         affinely_later_sep: => affine(later(affine(p) * affine(q))).is(affine(later(p)) * affine(later(q)));
         // Added.
         affinely_later_always: => affine(later(always(p))).entails(always(later(p)));
@@ -206,12 +208,13 @@ fn ownership() -> Vec<Rule> {
         ownl_op: => ownl(m, op(m, a, b)).is(ownl(m, a) * ownl(m, b));
         // Corrected: the ownership is kept.
         ownl_valid: => ownl(m, b).entails(valid(m, b) * ownl(m, b));
-        // Corrected: the converse would hold of the one linear algebra only.
+        // Corrected: turned round, since emp entails it for the one linear algebra only.
         ownl_unit: is_unit(m, b) => ownl(m, b).entails(emp());
         ownl_core_persistent: core(m, b).is(some(b)) => ownl(m, b).entails(always(ownl(m, b)));
         // Added.
         ownl_discrete_timeless: discrete(m, b) => timeless(ownl(m, b));
         ownl_stopped: forall(&[n, b2], !steps(m, n, b, b2)) => ownl(m, b).entails(stopped());
+        // Corrected: the affine part of the linear algebra is at name 0.
         psvs_step: step_updates(m, a, b, goal2)
             => both(a, b).entails(psvs(mask, mask, exists(&[a2, b2], pure(goal2.of(&[a2, b2])) * both(a2, b2))));
     };
@@ -268,6 +271,7 @@ fn weakest_preconditions() -> Vec<Rule> {
         wp_value: to_val(l, e).is(some(v)) => result.entails(run(mask, e, phi));
         wp_mono: subset(e1, e2), forall(&[v], result.entails(psi.of(&[v])))
             => run(e1, e, phi).entails(run(e2, e, psi));
+        // Added: it stands for Eq.
         wp_ne: => equiv(phi, psi).entails(equiv(run(mask, e, phi), run(mask, e, psi)));
         pvs_wp: => pvs(mask, mask, run(mask, e, phi)).entails(run(mask, e, phi));
         wp_pvs: => run(mask, e, post(pvs(mask, mask, result))).entails(run(mask, e, phi));
