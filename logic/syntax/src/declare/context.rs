@@ -1,0 +1,102 @@
+//! What inference may draw on: section variables, `Implicit Types`, `Canonical` and `Coercion`.
+
+use std::sync::Arc;
+
+use irisrs_kernel::{Name, Theorem, Type, TypeView};
+
+use super::{Command, refusal};
+use crate::elaborate::inferring;
+use crate::grammar::{APPLICATION, TOP};
+use crate::{Declaration, Expr, Fact, Meaning, Parser, Result, StatementBinder, elaborate_closed};
+
+impl Command<'_> {
+    /// Reads the binders of `Variable`, `Hypothesis` or `Context`.
+    pub(super) fn context(&self, parser: &mut Parser) -> Result<Vec<Declaration>> {
+        let binders = parser.open_binders()?;
+        parser.finish()?;
+        let statement = inferring(self.scope, |this| this.statement(&binders, None, false))?;
+        let mut declarations: Vec<_> =
+            statement.type_vars.into_iter().map(Declaration::TypeVariable).collect();
+        let mut number = self.scope.section_hypotheses().len();
+        for binder in statement.binders {
+            declarations.push(match binder {
+                StatementBinder::Var { var, implicit } => Declaration::Variable(var, implicit),
+                StatementBinder::Hypothesis { name, prop } => {
+                    let name = name.unwrap_or_else(|| Name::new(&format!("Hsection{number}")));
+                    number += 1;
+                    let theorem = self.kernel(Theorem::assume(prop))?;
+                    let fact = Fact { name, theorem, generic: Vec::new(), implicit: Vec::new() };
+                    Declaration::Hypothesis(Arc::new(fact))
+                }
+            });
+        }
+        Ok(declarations)
+    }
+
+    pub(super) fn implicit_types(&self, parser: &mut Parser) -> Result<Vec<Declaration>> {
+        if !parser.eat("Type") {
+            parser.expect("Types")?;
+        }
+        let binders = parser.open_binders()?;
+        let declare = |binder: &crate::Binder| {
+            let ty = inferring(self.scope, |this| {
+                this.annotation(binder.ty.as_ref()).map(|ty| this.metas.resolve(ty))
+            })?;
+            match binder.name {
+                Some(name) if !ty.has_meta() => Ok(Declaration::ImplicitType(name, ty)),
+                _ => Err(refusal(binder.span, "this needs a name and a type that is written out")),
+            }
+        };
+        binders.iter().map(declare).collect()
+    }
+
+    pub(super) fn canonical(&self, parser: &mut Parser) -> Result<Vec<Declaration>> {
+        parser.eat("Structure");
+        let meaning = self.term_meaning(&parser.expr(APPLICATION)?)?;
+        if !matches!(meaning.ty().view(), TypeView::App(..)) {
+            return Err(refusal(self.span, "a canonical term must have a type with a name"));
+        }
+        Ok(vec![self.scoped(Declaration::Canonical, meaning)])
+    }
+
+    /// Reads `f`, or `f : A >-> B` as in Coq.
+    pub(super) fn coercion(&self, parser: &mut Parser) -> Result<Vec<Declaration>> {
+        let meaning = self.term_meaning(&parser.expr(APPLICATION)?)?;
+        if parser.eat(":") {
+            parser.expr(APPLICATION)?;
+            parser.expect(">->")?;
+            parser.expr(TOP)?;
+        }
+        let is_named =
+            |ty: Type| !matches!(ty.view(), TypeView::Var(var) if meaning.generic.contains(&var));
+        if !meaning
+            .ty()
+            .as_fun()
+            .is_some_and(|(from, to)| from != to && is_named(from) && is_named(to))
+        {
+            return Err(refusal(
+                self.span,
+                "a coercion is a function from one known type to another",
+            ));
+        }
+        Ok(vec![self.scoped(Declaration::Coercion, meaning)])
+    }
+
+    fn term_meaning(&self, expr: &Expr) -> Result<Meaning> {
+        let term = elaborate_closed(self.scope, expr)?;
+        let name = expr.spine().0.as_ident().map_or_else(|| Name::new("_"), |ident| ident.name);
+        Ok(Meaning::plain(name, term, self.scope.without_section(&term.type_vars())))
+    }
+
+    /// Declares `meaning`, for the section alone if it mentions the section's variables.
+    pub(super) fn scoped(
+        &self,
+        declare: fn(Arc<Meaning>) -> Declaration,
+        meaning: Meaning,
+    ) -> Declaration {
+        let is_local =
+            meaning.term.has_vars() || meaning.term.type_vars().len() > meaning.generic.len();
+        let declaration = declare(Arc::new(meaning));
+        if is_local { declaration.local() } else { declaration }
+    }
+}

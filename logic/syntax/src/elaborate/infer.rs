@@ -1,0 +1,330 @@
+//! Checks each form of expression against the type expected of it.
+
+use std::sync::Arc;
+
+use irisrs_kernel::{Name, Term, Type, TypeVar, Var, builtin};
+
+use super::{Elaborator, Node, NodeId, Sort, type_error};
+use crate::expr::{Form, Quantifier};
+use crate::lexer::SYMBOL_WORDS;
+use crate::meaning::{Meanings, Role};
+use crate::section::terms;
+use crate::{Error, ErrorKind, Expr, ExprKind, Ident, Meaning, Result, Span, closest, deep};
+
+/// An inferred term and its type.
+pub(super) type Typed = (NodeId, Type);
+
+impl<'a> Elaborator<'a> {
+    /// Infers `expr`, which must have the type `expected` or be coercible to it.
+    pub fn check(&mut self, expr: &Expr, expected: Type) -> Result<NodeId> {
+        deep(|| match &expr.kind {
+            ExprKind::Ident(_) | ExprKind::App(..) => {
+                let (head, args) = expr.spine();
+                let head = match head.as_ident() {
+                    Some(ident) => self.name(ident, !args.is_empty())?,
+                    None => self.infer(head)?,
+                };
+                self.apply(expr, head, args, expected)
+            }
+            ExprKind::Hole if self.pattern.is_some() => Ok(self.wildcard(expected)),
+            ExprKind::Hole => Ok(self.node(Node::Hole(expected, self.innermost, expr.span))),
+            ExprKind::Named(..) => {
+                Err(type_error(expr.span, "only a lemma or hypothesis takes named arguments"))
+            }
+            ExprKind::Number(value) => self.numeral(value, expr.span, expected),
+            ExprKind::String(text) => {
+                let node = self.node(Node::Known(Term::string(text)));
+                self.fit(expr, (node, builtin().string), expected)
+            }
+            ExprKind::Compound(compound) => self.check_form(expr, compound.form(), expected),
+        })
+    }
+
+    pub(super) fn infer(&mut self, expr: &Expr) -> Result<Typed> {
+        let ty = self.fresh();
+        Ok((self.check(expr, ty)?, ty))
+    }
+
+    fn check_form(&mut self, expr: &Expr, form: &Form, expected: Type) -> Result<NodeId> {
+        let span = expr.span;
+        match form {
+            Form::Notation(key, operands) => self.notation(expr, *key, operands, expected),
+            Form::Bind(Quantifier::Lambda, binders, body) => {
+                self.lambda(span, binders, body, expected)
+            }
+            Form::Bind(kind, binders, body) => {
+                self.quantified(span, *kind, binders, body, expected)
+            }
+            Form::Let(binder, value, body) => {
+                let ty = self.annotation(binder.ty.as_ref())?;
+                let value = self.check(value, ty)?;
+                let (depth, local) = (self.depth(), self.local(binder.name, ty, Sort::Defined));
+                self.enter(local);
+                let body = self.check(body, expected)?;
+                self.leave(depth);
+                Ok(self.node(Node::Let(local, value, body)))
+            }
+            Form::Match(scrutinees, arms) => self.check_match(span, scrutinees, arms, expected),
+            Form::If(condition, yes, no) => {
+                let meanings = self.at(span, self.conditionals())?;
+                let head = self.choose(Name::new("if"), &meanings, condition.span)?;
+                self.apply(expr, head, &[condition.clone(), yes.clone(), no.clone()], expected)
+            }
+            Form::Ascription(inner, ty) => {
+                let ty = self.ty(ty)?;
+                self.ascribed(expr, inner, ty, expected)
+            }
+            Form::Delimited(inner, key) => self.delimited(expr, inner, *key, expected),
+            Form::Tuple(items) => {
+                let pair = |left: Expr, right: &Expr| {
+                    Expr::compound(span, Form::Tuple(vec![left, right.clone()]))
+                };
+                match items.as_slice() {
+                    [first, rest @ ..] if rest.len() > 1 => {
+                        self.check(&rest.iter().fold(first.clone(), pair), expected)
+                    }
+                    _ => {
+                        let head = self.library("pair", span)?;
+                        self.apply(expr, head, items, expected)
+                    }
+                }
+            }
+            Form::List(items) => self.list(expr, items, expected),
+            Form::Record(fields) => self.record(expr, fields, expected),
+            Form::Alternatives(_) => {
+                Err(Error::new(ErrorKind::Syntax, span, "`|` can only stand between patterns"))
+            }
+        }
+    }
+
+    /// The type that `ty` means, or an unknown one if there is no annotation.
+    pub fn annotation(&mut self, ty: Option<&Expr>) -> Result<Type> {
+        match ty {
+            Some(ty) => self.ty(ty),
+            None => Ok(self.fresh()),
+        }
+    }
+
+    fn ascribed(&mut self, expr: &Expr, inner: &Expr, ty: Type, expected: Type) -> Result<NodeId> {
+        self.unify(ty, expected)?;
+        let node = self.check(inner, ty)?;
+        self.fit(expr, (node, ty), expected)
+    }
+
+    /// Checks `inner%key`. Keys that Coq needs and we do not, such as `%E`, change nothing.
+    fn delimited(
+        &mut self,
+        expr: &Expr,
+        inner: &Expr,
+        key: Ident,
+        expected: Type,
+    ) -> Result<NodeId> {
+        let ty = match key.name.as_str() {
+            "I" => return self.ascribed(expr, inner, builtin().iprop, expected),
+            "Z" => builtin().int,
+            "nat" => builtin().nat,
+            _ => return self.check(inner, expected),
+        };
+        if matches!(inner.kind, ExprKind::Number(_)) {
+            return self.ascribed(expr, inner, ty, expected);
+        }
+        let outer = self.preferred.replace(ty);
+        let node = self.check(inner, expected);
+        self.preferred = outer;
+        node
+    }
+
+    /// What a name means. In a pattern it is a new variable, unless it is a constructor.
+    fn name(&mut self, ident: Ident, applied: bool) -> Result<Typed> {
+        let Ident { name, span } = ident;
+        if self.pattern.is_some() {
+            if let Some(variable) = self.pattern_variable(ident, applied)? {
+                return Ok(variable);
+            }
+        } else if let Some(id) = self.lookup(name) {
+            self.decide(id, false);
+            if matches!(self.sort(id), Sort::Type(_) | Sort::Datatype(..)) {
+                return Err(type_as_term(ident));
+            }
+            return Ok((self.node(Node::Local(id)), self.type_of(id)));
+        } else if let Some(hole) = self.hole_of_notation(ident)? {
+            return Ok(hole);
+        } else if let Some(term) = self.outer.term(name) {
+            return Ok((self.node(Node::Known(term)), term.ty()));
+        }
+        let symbol = SYMBOL_WORDS.iter().find(|(word, _)| *word == name.as_str());
+        let symbol = || self.scope.meanings(Name::new(symbol?.1));
+        match self.scope.terms.get(name.as_str()).or_else(symbol) {
+            Some(meanings) => self.choose(name, meanings, span),
+            None if name.as_str() == "canonical" => {
+                let ty = self.fresh();
+                Ok((self.canonical(ty, span, self.innermost)?, ty))
+            }
+            None => Err(self.unknown_name(ident)),
+        }
+    }
+
+    pub(super) fn unknown_name(&self, ident: Ident) -> Error {
+        let name = ident.name.as_str();
+        if self.names_type(ident.name) {
+            return type_as_term(ident);
+        } else if self.scope.fact(name).is_some() {
+            return type_error(
+                ident.span,
+                format!("`{name}` is a theorem, but a term is expected"),
+            );
+        }
+        let bound = self.enclosing(self.innermost).map(|id| self.locals[id.0].name);
+        let locals = bound.chain(self.outer.variables().into_iter().map(|var| var.name));
+        let candidates = locals.map(Name::as_str).chain(self.scope.terms.spellings());
+        Error::unknown("name", name, ident.span, closest(name, candidates))
+    }
+
+    /// A constant of the library that a built-in form stands for, whatever locals hide its name.
+    pub(super) fn library(&mut self, name: &str, span: Span) -> Result<Typed> {
+        let Some(constant) = self.scope.constant(name) else {
+            let message = format!("this needs the constant `{name}`, which is not declared");
+            return Err(Error::new(ErrorKind::Name, span, message));
+        };
+        self.instantiate(&Meaning::constant(constant), span, self.innermost)
+    }
+
+    /// Checks `expr`, which applies `head` to `args`.
+    fn apply(&mut self, expr: &Expr, head: Typed, args: &[Expr], expected: Type) -> Result<NodeId> {
+        let (params, result) = self.signature(expr, head.1, args)?;
+        self.unify(result, expected)?;
+        let args = args.iter().zip(params).map(|(arg, param)| self.check(arg, param));
+        let args = args.collect::<Result<Vec<_>>>()?;
+        let node = if args.is_empty() { head.0 } else { self.node(Node::App(head.0, args)) };
+        self.fit(expr, (node, result), expected)
+    }
+
+    /// The types that a function of type `ty` expects of `args`, and the type it then has.
+    fn signature(&mut self, expr: &Expr, mut ty: Type, args: &[Expr]) -> Result<(Vec<Type>, Type)> {
+        let (whole, mut params) = (ty, Vec::new());
+        for arg in args {
+            let known = self.metas.shallow(ty).as_fun();
+            let (from, to) = known.unwrap_or_else(|| (self.fresh(), self.fresh()));
+            if known.is_none() && !self.unify(ty, Type::fun(from, to))? {
+                let head = expr.spine().0.as_ident();
+                let what = head.map_or("the function".into(), |head| format!("`{}`", head.name));
+                let message =
+                    format!("one argument too many: {what} has type `{}`", self.show(whole));
+                return Err(type_error(arg.span, message));
+            }
+            params.push(from);
+            ty = to;
+        }
+        Ok((params, ty))
+    }
+
+    pub(super) fn notation_meanings(&self, key: Name, span: Span) -> Result<&'a Meanings> {
+        self.scope.meanings(key).ok_or_else(|| {
+            Error::new(ErrorKind::Name, span, format!("no notation gives `{key}` a meaning"))
+        })
+    }
+
+    fn notation(
+        &mut self,
+        expr: &Expr,
+        key: Name,
+        operands: &[Expr],
+        expected: Type,
+    ) -> Result<NodeId> {
+        let meanings = self.notation_meanings(key, expr.span).map_err(|error| {
+            if expr.operands(crate::grammar::PRODUCT).is_some() {
+                return error.with_hint(super::coerce::STAR_HINT);
+            }
+            error
+        })?;
+        let head = self.choose(key, meanings, expr.span)?;
+        let roles = &meanings[0].holes;
+        if !roles.contains(&Role::Binder) {
+            return self.apply(expr, head, operands, expected);
+        }
+        let binder = |hole: &usize| {
+            let operand = &operands[*hole];
+            let error = || Error::new(ErrorKind::Syntax, operand.span, "expected a name to bind");
+            operand.as_binder().ok_or_else(error)
+        };
+        let mut args = Vec::new();
+        for (role, operand) in roles.iter().zip(operands) {
+            if let Role::Term(binders) = role {
+                let binders = binders.iter().map(binder).collect::<Result<Vec<_>>>()?;
+                let function = Form::Bind(Quantifier::Lambda, binders, operand.clone());
+                args.push(Expr::compound(operand.span, function));
+            }
+        }
+        self.apply(expr, head, &args, expected)
+    }
+
+    /// The meanings of `if`: on a boolean if there are booleans, and on a proposition.
+    fn conditionals(&self) -> irisrs_kernel::Result<Meanings> {
+        let mut meanings = vec![Arc::new(Meaning::constant(builtin().ite))];
+        if let Some((datatype, true_first)) = self.scope.booleans() {
+            let generic = TypeVar::named("A");
+            let any = Type::var(generic);
+            let vars = [Var::named("c", datatype.ty()), Var::named("a", any), Var::named("b", any)];
+            let mut args = terms(&vars);
+            if !true_first {
+                args.swap(1, 2);
+            }
+            let term = Term::lambda(&vars, datatype.case().apply(&args)?)?;
+            meanings.insert(0, Arc::new(Meaning::plain(Name::new("if"), term, vec![generic])));
+        }
+        Ok(meanings.into())
+    }
+
+    fn list(&mut self, expr: &Expr, items: &[Expr], expected: Type) -> Result<NodeId> {
+        let (nil, ty) = self.library("nil", expr.span)?;
+        self.unify(ty, expected)?;
+        let mut node = nil;
+        if !items.is_empty() {
+            let ((cons, found), element) = (self.library("cons", expr.span)?, self.fresh());
+            let wanted = Type::curried(&[element, ty], ty);
+            if !self.unify(found, wanted)? {
+                return Err(self.mismatch("`cons`", expr.span, found, wanted));
+            }
+            let items = items.iter().map(|item| self.check(item, element));
+            for item in items.collect::<Result<Vec<_>>>()?.into_iter().rev() {
+                node = self.node(Node::App(cons, vec![item, node]));
+            }
+        }
+        self.fit(expr, (node, ty), expected)
+    }
+
+    fn record(&mut self, expr: &Expr, given: &[(Ident, Expr)], expected: Type) -> Result<NodeId> {
+        let first = given[0].0;
+        let projection = self.scope.constant(first.name.as_str());
+        let record = projection.and_then(|projection| projection.ty().as_fun()?.0.datatype());
+        let Some(record) = record.filter(|record| record.constructors().len() == 1) else {
+            let suggestion = self.scope.suggest(first.name.as_str());
+            return Err(Error::unknown("field", first.name.as_str(), first.span, suggestion));
+        };
+        let fields = &record.spec().constructors[0].fields;
+        let mut args = vec![None; fields.len()];
+        for (Ident { name, span }, value) in given {
+            let Some(at) = fields.iter().position(|field| field.0.as_str() == name.base()) else {
+                let suggestion = closest(name.base(), fields.iter().map(|field| field.0.as_str()));
+                return Err(Error::unknown("field", name.as_str(), *span, suggestion));
+            };
+            if args[at].replace(value.clone()).is_some() {
+                return Err(type_error(*span, format!("the field `{name}` is given twice")));
+            }
+        }
+        let args = args.into_iter().zip(fields).map(|(arg, (name, _))| {
+            let wildcard = self.pattern.is_some().then(|| Expr::hole(expr.span));
+            arg.or(wildcard)
+                .ok_or_else(|| type_error(expr.span, format!("the field `{name}` is missing")))
+        });
+        let args = args.collect::<Result<Vec<_>>>()?;
+        let constructor = Meaning::constant(record.constructors()[0]);
+        let head = self.instantiate(&constructor, expr.span, self.innermost)?;
+        self.apply(expr, head, &args, expected)
+    }
+}
+
+fn type_as_term(ident: Ident) -> Error {
+    type_error(ident.span, format!("`{}` is a type, but a term is expected", ident.name))
+        .with_hint("type arguments are always implicit: leave it out, or write `(term : type)`")
+}

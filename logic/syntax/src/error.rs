@@ -1,0 +1,150 @@
+//! Located errors, as every layer above the kernel reports them.
+
+use irisrs_kernel::{Error as Refusal, Term};
+
+use crate::{NoLocals, Scope, print, print_type};
+
+/// The result of anything that reads a script.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A range of bytes in a file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Span {
+    /// The offset of the first byte.
+    pub start: usize,
+    /// The offset after the last byte.
+    pub end: usize,
+}
+
+impl Span {
+    /// The bytes from `start` up to `end`.
+    pub fn new(start: usize, end: usize) -> Span {
+        Span { start, end }
+    }
+
+    /// The least span that covers both.
+    pub fn to(self, other: Span) -> Span {
+        Span::new(self.start.min(other.start), self.end.max(other.end))
+    }
+}
+
+/// What sort of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ErrorKind {
+    /// The text does not parse.
+    Syntax,
+    /// A name means nothing, or is taken.
+    Name,
+    /// A term is ill typed.
+    Type,
+    /// A declaration is refused.
+    Definition,
+    /// A proof does not go through.
+    Tactic,
+    /// Something is assumed without proof.
+    Admitted,
+    /// A limit was reached, so nothing is known to be wrong.
+    Limit,
+}
+
+impl ErrorKind {
+    /// The name that diagnostics give it.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            ErrorKind::Syntax => "syntax",
+            ErrorKind::Name => "name",
+            ErrorKind::Type => "type",
+            ErrorKind::Definition => "definition",
+            ErrorKind::Tactic => "tactic",
+            ErrorKind::Admitted => "admitted",
+            ErrorKind::Limit => "limit",
+        }
+    }
+}
+
+/// Something wrong at a place in a script.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    /// What sort of thing went wrong.
+    pub kind: ErrorKind,
+    /// Where.
+    pub span: Span,
+    /// What, in a sentence without a capital or a full stop.
+    pub message: String,
+    /// A likely fix.
+    pub hint: Option<String>,
+}
+
+pub(crate) const SMALL_HINT: &str =
+    "ghost state needs a type that cannot mention `iProp`; declare a variable as `{A : Small}`";
+
+impl Error {
+    /// An error without a hint.
+    pub fn new(kind: ErrorKind, span: Span, message: impl Into<String>) -> Error {
+        Error { kind, span, message: message.into(), hint: None }
+    }
+
+    /// The same error, with a likely fix.
+    pub fn with_hint(self, hint: impl Into<String>) -> Error {
+        Error { hint: Some(hint.into()), ..self }
+    }
+
+    /// The error that `name` is no known `what`, pointing to `suggestion` if there is one.
+    pub fn unknown(what: &str, name: &str, span: Span, suggestion: Option<&str>) -> Error {
+        let hint = suggestion.map(|other| format!("did you mean `{other}`?"));
+        Error { hint, ..Error::new(ErrorKind::Name, span, format!("unknown {what} `{name}`")) }
+    }
+
+    /// A refusal by the kernel, with its terms printed in the notations of `scope`.
+    pub fn from_kernel(refusal: Refusal, span: Span, scope: &Scope) -> Error {
+        use ErrorKind::{Definition, Limit, Tactic, Type};
+        let show = |term: Term| print(scope, &NoLocals, term, 100);
+        let plain = |kind| Error::new(kind, span, refusal.to_string());
+        let error = |kind, message: String| Error::new(kind, span, message);
+        match refusal {
+            _ if refusal.is_limit() => plain(Limit),
+            Refusal::IllTyped { term, expected } => {
+                let (found, expected) = (print_type(scope, term.ty()), print_type(scope, expected));
+                error(
+                    Type,
+                    format!("`{}` has type `{found}`, but `{expected}` is expected", show(term)),
+                )
+            }
+            Refusal::NotAFunction { term } => {
+                error(Type, format!("`{}` is not a function", show(term)))
+            }
+            Refusal::NotSmall { ty, .. } => {
+                error(Type, format!("the type `{}` is not small", print_type(scope, ty)))
+                    .with_hint(SMALL_HINT)
+            }
+            Refusal::WrongArity { .. } => plain(Type),
+            Refusal::WrongShape { rule, shape, found } => {
+                error(Tactic, format!("rule `{rule}` needs {shape}, not `{}`", show(found)))
+            }
+            Refusal::Mismatch { rule, expected, found } => error(
+                Tactic,
+                format!("rule `{rule}` needs `{}`, not `{}`", show(expected), show(found)),
+            ),
+            Refusal::NotFresh { var, hypothesis } => {
+                error(Tactic, format!("`{}` must not be free in `{}`", var.name, show(hypothesis)))
+            }
+            Refusal::LooseVariable { .. } => plain(Tactic),
+            Refusal::HiddenTypeVariable { name, .. } => {
+                let name = name.base();
+                error(
+                    Definition,
+                    format!("`{name}` depends on a type that its own type does not fix"),
+                )
+                .with_hint("add a type ascription, or an argument of that type")
+            }
+            Refusal::NotDecreasing { name, callee } => {
+                let (name, callee) = (name.base(), callee.base());
+                let argument = "an argument that is not structurally smaller";
+                error(Definition, format!("`{name}` calls `{callee}` on {argument}"))
+                    .with_hint("recur on a variable that a `match` took out of the argument")
+            }
+            _ => plain(Definition),
+        }
+    }
+}

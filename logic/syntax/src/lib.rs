@@ -1,0 +1,45 @@
+//! Text to terms and back. Nothing here is trusted: the kernel checks every term and definition.
+//!
+//! - [`sentences`] splits a script, and a [`Parser`] reads the parts of one sentence as [`Expr`]s.
+//! - A [`Scope`] says what names and notations mean. It grows by [`Declaration`]s, which
+//!   [`declaration`] makes from `Definition`, `Inductive`, `Notation` and their like.
+//! - [`elaborate`] and [`statement`] infer types, resolve overloading and build kernel terms.
+//! - [`print()`] shows a term so that it parses back.
+//!
+//! `docs/notations.md` describes the language.
+
+mod declaration;
+mod declare;
+mod elaborate;
+mod error;
+mod expr;
+mod grammar;
+mod lexer;
+mod meaning;
+mod metas;
+mod names;
+mod parser;
+mod print;
+mod scope;
+mod section;
+mod sentences;
+
+pub use declaration::{Declaration, Fact};
+pub use declare::{DECLARATION_KEYWORDS, Guarded, declaration, guarded};
+pub use elaborate::{Locals, NoLocals, Statement, StatementBinder};
+pub use elaborate::{elaborate, elaborate_closed, elaborate_type, statement};
+pub use error::{Error, ErrorKind, Result, Span};
+pub use expr::{Binder, Compound, Expr, ExprKind, Ident};
+pub use grammar::{Level, Syntax};
+pub use meaning::{Meaning, TypeAlias};
+pub use metas::{Mark, TypeMetas};
+pub use names::{closest, qualified};
+pub use parser::Parser;
+pub use print::{print, print_at, print_faithful, print_type};
+pub use scope::Scope;
+pub use sentences::sentences;
+
+/// Runs one step of a recursion, on more stack if little is left.
+fn deep<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(256 << 10, 8 << 20, work)
+}

@@ -1,0 +1,247 @@
+//! The forms that are built into the logic's grammar: atoms, binders, `let`, `match` and `if`.
+
+use irisrs_kernel::Name;
+use num_bigint::BigInt;
+
+use super::{Context, Parser};
+use crate::expr::{Arm, Form, Quantifier};
+use crate::grammar::{Level, NEGATIVE, TOP};
+use crate::{Binder, Error, ErrorKind, Expr, ExprKind, Ident, Result, Span, lexer};
+
+/// The most parentheses and projections that may stand around one term.
+const MAX_NESTING: usize = 4096;
+
+/// The most digits in a numeral; reading one takes quadratic time.
+const MAX_DIGITS: usize = 100_000;
+
+impl Parser<'_> {
+    /// Reads an operand that no notation begins.
+    pub(super) fn built_in(&mut self, context: Context<'_>) -> Result<(Expr, Level)> {
+        let start = self.pos();
+        let form = if self.eat("∀") {
+            self.quantified(context, Quantifier::Forall)?
+        } else if self.eat("∃") {
+            self.quantified(context, Quantifier::Exists)?
+        } else if self.eat("λ") {
+            self.function(context)?
+        } else if self.eat("let") {
+            self.binding(context)?
+        } else if self.eat("if") {
+            let condition = self.expr(TOP)?;
+            self.expect("then")?;
+            let yes = self.expr(TOP)?;
+            self.expect("else")?;
+            Form::If(condition, yes, self.expression(context, TOP)?)
+        } else {
+            let level = if self.peek("-") { NEGATIVE } else { 0 };
+            let atom = self.atom()?;
+            return Ok((self.suffixes(atom)?, level));
+        };
+        Ok((Expr::compound(self.span_from(start), form), TOP))
+    }
+
+    /// Reads a name, a literal or something in brackets.
+    pub(super) fn atom(&mut self) -> Result<Expr> {
+        let start = self.pos();
+        if let Some(expr) = self.quotation()? {
+            return Ok(expr);
+        } else if let Some(numeral) = self.numeral()? {
+            return Ok(numeral);
+        }
+        let meta = self.rest().strip_prefix('?').and_then(|name| lexer::word(name).ok());
+        let kind = if let Some(ident) = self.peek_ident() {
+            self.reset(ident.span.end);
+            ExprKind::Ident(ident.name)
+        } else if let Some((_, word)) = meta {
+            self.advance(word.len() + 1);
+            ExprKind::Ident(lexer::name(&format!("?{word}")))
+        } else if self.eat("_") {
+            ExprKind::Hole
+        } else if self.peek("\"") {
+            ExprKind::String(self.string()?.0)
+        } else if self.eat("(") {
+            self.parenthesised()?.kind
+        } else {
+            let form = self.bracketed()?;
+            return Ok(Expr::compound(self.span_from(start), form));
+        };
+        Ok(Expr { span: self.span_from(start), kind })
+    }
+
+    /// Reads a numeral, with its sign, if one comes next.
+    pub(super) fn numeral(&mut self) -> Result<Option<Expr>> {
+        let rest = self.rest();
+        let sign = usize::from(rest.starts_with('-'));
+        let Ok((_, digits)) = lexer::digits(&rest[sign..]) else { return Ok(None) };
+        let text = &rest[..sign + digits.len()];
+        let span = self.advance(text.len());
+        match (digits.len() <= MAX_DIGITS).then(|| text.parse::<BigInt>()) {
+            Some(Ok(value)) => Ok(Some(Expr { span, kind: ExprKind::Number(value) })),
+            _ => Err(Error::new(ErrorKind::Limit, span, "this numeral is too long")),
+        }
+    }
+
+    /// Reads the projections `.(f)` and the keys `%Z` that touch the end of `expr`.
+    pub(super) fn suffixes(&mut self, mut expr: Expr) -> Result<Expr> {
+        let start = expr.span.start;
+        while self.last == self.next {
+            let key = self.rest().strip_prefix('%').and_then(|key| lexer::word(key).ok());
+            if self.eat(".(") {
+                let field = self.ident()?;
+                self.expect(")")?;
+                expr = Expr::app(self.span_from(start), field.into(), vec![expr]);
+            } else if let Some((_, key)) = key {
+                let key = Ident { name: Name::new(key), span: self.advance(key.len() + 1) };
+                expr = Expr::compound(self.span_from(start), Form::Delimited(expr, key));
+            } else {
+                break;
+            }
+            self.nest()?;
+        }
+        Ok(expr)
+    }
+
+    fn nest(&mut self) -> Result<()> {
+        self.nesting += 1;
+        if self.nesting > MAX_NESTING { Err(self.too_deep()) } else { Ok(()) }
+    }
+
+    /// What follows `(`.
+    fn parenthesised(&mut self) -> Result<Expr> {
+        self.nest()?;
+        let first = self.expr(TOP)?;
+        let span = first.span;
+        let expr = if let Some(name) = first.as_ident().filter(|_| self.eat(":=")) {
+            Expr { span, kind: ExprKind::Named(name, Box::new(self.expr(TOP)?)) }
+        } else if self.eat(":") {
+            Expr::compound(span, Form::Ascription(first, self.expr(TOP)?))
+        } else if self.eat(",") {
+            Expr::compound(span, Form::Tuple(self.more(first, ",")?))
+        } else if self.eat("|") {
+            Expr::compound(span, Form::Alternatives(self.more(first, "|")?))
+        } else {
+            first
+        };
+        self.expect(")")?;
+        self.nesting -= 1;
+        Ok(expr)
+    }
+
+    /// `first`, then the terms that follow it with `separator` between them.
+    fn more(&mut self, first: Expr, separator: &str) -> Result<Vec<Expr>> {
+        let mut items = self.terms(separator)?;
+        items.insert(0, first);
+        Ok(items)
+    }
+
+    fn terms(&mut self, separator: &str) -> Result<Vec<Expr>> {
+        let depth = self.depth;
+        let terms = self.separated(separator, |parser| {
+            parser.descend()?;
+            parser.expr(TOP)
+        });
+        self.depth = depth;
+        terms
+    }
+
+    /// A list, a record or a `match`.
+    fn bracketed(&mut self) -> Result<Form> {
+        if self.eat("[") {
+            let items = if self.peek("]") { Vec::new() } else { self.terms(";")? };
+            self.expect("]")?;
+            Ok(Form::List(items))
+        } else if self.eat("{|") {
+            let mut fields = vec![self.field()?];
+            while self.eat(";") && !self.peek("|}") {
+                fields.push(self.field()?);
+            }
+            self.expect("|}")?;
+            Ok(Form::Record(fields))
+        } else if self.eat("match") {
+            let scrutinees = self.terms(",")?;
+            self.expect("with")?;
+            self.eat("|");
+            let arms = self.separated("|", Self::arm)?;
+            self.expect("end")?;
+            Ok(Form::Match(scrutinees, arms))
+        } else {
+            Err(self.error("a term"))
+        }
+    }
+
+    fn field(&mut self) -> Result<(Ident, Expr)> {
+        let name = self.ident()?;
+        let binders = self.binders()?;
+        self.expect(":=")?;
+        Ok((name, abstracted(binders, self.expr(TOP)?)))
+    }
+
+    fn arm(&mut self) -> Result<Arm> {
+        let rows = self.separated("|", |parser| parser.terms(","))?;
+        self.expect("=>")?;
+        Ok(Arm { rows, body: self.expr(TOP)? })
+    }
+
+    fn quantified(&mut self, context: Context<'_>, quantifier: Quantifier) -> Result<Form> {
+        let binders = self.open_binders()?;
+        self.expect(",")?;
+        Ok(Form::Bind(quantifier, binders, self.expression(context, TOP)?))
+    }
+
+    /// What follows `λ`: binders and patterns such as `'(a, b)`, then the body.
+    fn function(&mut self, context: Context<'_>) -> Result<Form> {
+        let (mut binders, mut patterns) = (Vec::new(), Vec::new());
+        while binders.is_empty() || !(self.eat(",") || self.eat("=>")) {
+            if self.eat("'") {
+                let pattern = self.atom()?;
+                let name = Name::new(&format!("'{}", patterns.len()));
+                binders.push(Binder::untyped(Some(name), pattern.span));
+                patterns.push((Ident { name, span: pattern.span }, pattern));
+            } else if binders.is_empty() || self.starts_atom() {
+                binders.extend(self.open_binders()?);
+            } else {
+                return Err(self.error("`,` or `=>`"));
+            }
+        }
+        let body = self.expression(context, TOP)?;
+        let body = patterns.into_iter().rfold(body, |body, (name, pattern)| {
+            Expr::compound(body.span, destructuring(pattern, name.into(), body))
+        });
+        Ok(Form::Bind(Quantifier::Lambda, binders, body))
+    }
+
+    /// What follows `let`.
+    fn binding(&mut self, context: Context<'_>) -> Result<Form> {
+        let Some(mut binder) = self.bare_binder()? else {
+            self.eat("'");
+            let pattern = self.expr(TOP)?;
+            self.expect(":=")?;
+            let value = self.expr(TOP)?;
+            self.expect("in")?;
+            return Ok(destructuring(pattern, value, self.expression(context, TOP)?));
+        };
+        let parameters = self.binders()?;
+        let ty = if self.eat(":") { Some(self.expr(TOP)?) } else { None };
+        self.expect(":=")?;
+        let mut value = self.expr(TOP)?;
+        match ty {
+            Some(ty) if !parameters.is_empty() => {
+                value = Expr::compound(value.span, Form::Ascription(value, ty));
+            }
+            ty => binder.ty = ty,
+        }
+        self.expect("in")?;
+        Ok(Form::Let(binder, abstracted(parameters, value), self.expression(context, TOP)?))
+    }
+}
+
+fn destructuring(pattern: Expr, value: Expr, body: Expr) -> Form {
+    Form::Match(vec![value], vec![Arm { rows: vec![vec![pattern]], body }])
+}
+
+/// `λ binders, body`, or `body` if there are no binders.
+fn abstracted(binders: Vec<Binder>, body: Expr) -> Expr {
+    let Some(first) = binders.first() else { return body };
+    let span = Span::new(first.span.start, body.span.end);
+    Expr::compound(span, Form::Bind(Quantifier::Lambda, binders, body))
+}

@@ -1,0 +1,100 @@
+//! Sections: a declaration is generalised at once over the variables that it uses, and a local
+//! declaration lets the rest of the section write it without them.
+
+use std::sync::Arc;
+
+use irisrs_kernel::{Const, Name, Result, Term, Theorem, TypeVar, Var, define};
+
+use crate::{Declaration, Fact, Meaning, Scope};
+
+impl Scope {
+    /// The variables of the open sections, in the order of their declaration.
+    pub fn section_variables(&self) -> impl DoubleEndedIterator<Item = Var> {
+        self.variables.iter().map(|(var, _)| *var)
+    }
+
+    /// The type variables of the open sections.
+    pub fn section_type_variables(&self) -> &[TypeVar] {
+        &self.type_variables
+    }
+
+    /// The hypotheses of the open sections, each a fact that assumes its own statement.
+    pub fn section_hypotheses(&self) -> &[Arc<Fact>] {
+        &self.hypotheses
+    }
+
+    /// Declares `theorem` as `name`: for good with the section's variables and hypotheses that
+    /// it uses in front, and as it stands until the section ends. The lasting fact comes first.
+    pub fn generalise_fact(
+        &self,
+        name: Name,
+        theorem: Theorem,
+        implicit: Vec<bool>,
+    ) -> Result<Vec<Declaration>> {
+        let mut general = theorem.clone();
+        for hypothesis in self.hypotheses.iter().rev().map(|fact| fact.theorem.conclusion()) {
+            if general.hypotheses().contains(&hypothesis) {
+                general = general.implies_intro(hypothesis)?;
+            }
+        }
+        let used = self.variables.iter().filter(|(var, _)| general.conclusion().has_free(*var));
+        let (vars, mut flags): (Vec<Var>, Vec<bool>) = used.copied().unzip();
+        if general.conclusion() == theorem.conclusion() {
+            flags.extend(&implicit);
+        }
+        let general = general.forall_intro(&vars)?;
+        let generic = general.conclusion().type_vars();
+        let is_general = general.conclusion() == theorem.conclusion();
+        let local = (!is_general).then(|| {
+            let generic = self.without_section(&generic);
+            Declaration::Fact(Arc::new(Fact { name, theorem, generic, implicit })).local()
+        });
+        let lasting = Fact { name, theorem: general, generic, implicit: flags };
+        Ok([Declaration::Fact(Arc::new(lasting))].into_iter().chain(local).collect())
+    }
+
+    /// Defines `name` as `body` over the section variables in it. Gives the declarations of the
+    /// constant, and the equation `⊢ name variables = body`.
+    pub fn define(&self, name: Name, body: Term) -> Result<(Vec<Declaration>, Theorem)> {
+        let vars = self.variables_in(&[body]);
+        let constant = define(name, Term::lambda(&vars, body)?)?;
+        let equation = applied_equation(Theorem::definition(constant)?, &vars)?;
+        Ok((self.declare_constant(constant, &vars)?, equation))
+    }
+
+    /// The section variables that are free in `terms`.
+    pub(crate) fn variables_in(&self, terms: &[Term]) -> Vec<Var> {
+        self.section_variables().filter(|var| terms.iter().any(|t| t.has_free(*var))).collect()
+    }
+
+    /// Declares a constant whose first arguments are the section variables `vars`.
+    pub(crate) fn declare_constant(
+        &self,
+        constant: Const,
+        vars: &[Var],
+    ) -> Result<Vec<Declaration>> {
+        let mut declarations = vec![Declaration::Constant(constant)];
+        if !vars.is_empty() {
+            let term = constant.generic().apply(&terms(vars))?;
+            let meaning =
+                Meaning::plain(constant.name(), term, self.without_section(constant.params()));
+            let meaning = Meaning { printed: true, ..meaning };
+            declarations.push(Declaration::Alias(Arc::new(meaning)).local());
+        }
+        Ok(declarations)
+    }
+
+    /// Those of `vars` that do not belong to the section.
+    pub(crate) fn without_section(&self, vars: &[TypeVar]) -> Vec<TypeVar> {
+        vars.iter().copied().filter(|var| !self.type_variables.contains(var)).collect()
+    }
+}
+
+pub(crate) fn terms(vars: &[Var]) -> Vec<Term> {
+    vars.iter().map(|&var| Term::var(var)).collect()
+}
+
+/// From `⊢ f = g`, `⊢ f vars = g vars`.
+pub(crate) fn applied_equation(equation: Theorem, vars: &[Var]) -> Result<Theorem> {
+    vars.iter().try_fold(equation, |eq, &var| eq.congruence(&Theorem::refl(Term::var(var))?))
+}
