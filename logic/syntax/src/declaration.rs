@@ -69,6 +69,18 @@ impl Declaration {
         )
     }
 
+    /// The qualified name of the term, type or theorem that it declares for good.
+    pub fn name(&self) -> Option<Name> {
+        match self {
+            Self::Constant(constant) => Some(constant.name()),
+            Self::Type(con) => Some(con.name()),
+            Self::Fact(fact) => Some(fact.name),
+            Self::TypeAlias(alias) => Some(alias.name),
+            Self::Abbreviation(meaning) | Self::Alias(meaning) => Some(meaning.name),
+            _ => None,
+        }
+    }
+
     /// The same declaration, ending with its section or file.
     pub fn local(self) -> Declaration {
         if self.is_lasting() { Declaration::Local(Box::new(self)) } else { self }

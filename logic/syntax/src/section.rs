@@ -63,12 +63,12 @@ impl Scope {
     }
 
     /// The section variables that are free in `terms`.
-    pub(crate) fn variables_in(&self, terms: &[Term]) -> Vec<Var> {
+    pub fn variables_in(&self, terms: &[Term]) -> Vec<Var> {
         self.section_variables().filter(|var| terms.iter().any(|t| t.has_free(*var))).collect()
     }
 
     /// Declares a constant whose first arguments are the section variables `vars`.
-    pub(crate) fn declare_constant(
+    pub fn declare_constant(
         &self,
         constant: Const,
         vars: &[Var],
