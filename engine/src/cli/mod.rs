@@ -1,0 +1,86 @@
+//! The command line.
+
+mod audit;
+mod check;
+mod output;
+mod progress;
+mod repl;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::project::{Cache, Outcome, Project};
+
+const EXAMPLES: &str = "\
+Examples:
+  irisrs check proof.irisrs     check one file
+  irisrs check .                check every script under this folder
+  irisrs repl proof.irisrs      step through a file
+  irisrs audit proof.irisrs     see what its theorems trust
+
+Exit status:
+  0 it holds, 1 it does not, 2 a wrong call or a file that cannot be read,
+  3 undecided within the limits";
+
+/// A proof assistant for a linear Iris: concurrent, termination-preserving refinement.
+#[derive(Parser)]
+#[command(name = "irisrs", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Check files and folders, and report every failed proof
+    Check(check::Options),
+    /// Step through proofs; with piped input, print the goals after each sentence
+    Repl(repl::Options),
+    /// List each theorem with its statement and what it trusts
+    Audit(audit::Options),
+}
+
+/// The option of every command that loads scripts.
+#[derive(Args)]
+struct Caching {
+    /// Replay everything through the kernel, the library too
+    #[arg(long)]
+    no_cache: bool,
+}
+
+/// How a command ends. Of several, the greatest is the one that counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Holds,
+    Undecided,
+    Fails,
+    WrongCall,
+}
+
+/// Runs the command that the program's arguments name.
+pub fn run() -> ExitCode {
+    let status = match Cli::parse().command {
+        Command::Check(options) => check::run(&options),
+        Command::Repl(options) => repl::run(&options),
+        Command::Audit(options) => audit::run(&options),
+    };
+    ExitCode::from(match status {
+        Status::Holds => 0,
+        Status::Fails => 1,
+        Status::WrongCall => 2,
+        Status::Undecided => 3,
+    })
+}
+
+impl Caching {
+    fn project(&self, paths: &[PathBuf]) -> Project {
+        Project::new(paths, if self.no_cache { None } else { Cache::open() })
+    }
+
+    /// Checks `paths`, with a progress bar if that takes long.
+    fn check(&self, paths: &[PathBuf]) -> Outcome {
+        progress::shown(|observer| self.project(paths).check(paths, observer))
+    }
+}

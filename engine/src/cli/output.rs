@@ -1,0 +1,120 @@
+//! Writes to the standard streams, and turns diagnostics into text or JSON.
+//!
+//! A stream that has been closed is no error: the command goes on, and ends with its verdict.
+
+use std::fmt::Display;
+use std::io::{IsTerminal, Write, stderr, stdout};
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use serde_json::{Value, json};
+
+use crate::diagnostic::{Diagnostic, Kind};
+use crate::source::Source;
+
+/// The most lines of a goal that a message shows.
+const MAX_GOAL_LINES: usize = 120;
+
+/// The most bytes of a span that a message marks.
+const MAX_MARKED: usize = 400;
+
+/// Writes a line to the standard output.
+pub(super) fn say(text: impl Display) {
+    stdout().write_all(format!("{text}\n").as_bytes()).ok();
+}
+
+/// Writes a line to the standard error.
+pub(super) fn note(text: impl Display) {
+    stderr().write_all(format!("{text}\n").as_bytes()).ok();
+}
+
+/// Writes an error that belongs to no place in a script.
+pub(super) fn complain(message: impl Display) {
+    note(renderer().render(&[Group::with_title(Level::ERROR.primary_title(message.to_string()))]));
+}
+
+/// `1 file`, `2 files`.
+pub(super) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// How diagnostics are written.
+#[derive(Clone, Copy)]
+pub(super) struct Reporter {
+    pub json: bool,
+    /// Whether axioms and admitted lemmas are only warnings.
+    pub allow_admitted: bool,
+}
+
+impl Reporter {
+    /// Writes an answer or JSON to the standard output, and anything else to the standard error.
+    pub(super) fn report(self, source: &Source, diagnostic: &Diagnostic) {
+        match diagnostic.kind {
+            _ if self.json => say(self.object(source, diagnostic)),
+            Kind::Answer => say(&diagnostic.message),
+            _ => note(self.text(source, diagnostic)),
+        }
+    }
+
+    /// Whether a diagnostic of this kind fails the command.
+    pub(super) fn is_error(self, kind: Kind) -> bool {
+        kind.is_error() || (kind == Kind::Admitted && !self.allow_admitted)
+    }
+
+    fn object(self, source: &Source, diagnostic: &Diagnostic) -> Value {
+        let Diagnostic { kind, span, message, goal, hint } = diagnostic;
+        let ((line, column), end) = (source.position(span.start), source.position(span.end));
+        let severity = match kind {
+            Kind::Answer => "info",
+            _ if self.is_error(*kind) => "error",
+            _ => "warning",
+        };
+        let mut object = json!({
+            "file": source.name(), "line": line, "column": column,
+            "end_line": end.0, "end_column": end.1,
+            "severity": severity, "message": message,
+        });
+        let kind = (*kind != Kind::Answer).then(|| kind.name());
+        for (key, value) in [("kind", kind), ("goal", goal.as_deref()), ("hint", hint.as_deref())] {
+            if let Some(value) = value {
+                object[key] = value.into();
+            }
+        }
+        object
+    }
+
+    fn text(self, source: &Source, diagnostic: &Diagnostic) -> String {
+        let Diagnostic { kind, span, message, goal, hint } = diagnostic;
+        let text = source.text();
+        let start = text.floor_char_boundary(span.start);
+        let end = text.floor_char_boundary(span.end.clamp(start, start + MAX_MARKED));
+        let first = text[..start].rfind('\n').map_or(0, |at| at + 1);
+        let last = text[end..].find('\n').map_or(text.len(), |at| end + at);
+        let snippet = Snippet::source(&text[first..last])
+            .line_start(source.position(start).0)
+            .path(source.name())
+            .annotation(AnnotationKind::Primary.span(start - first..end - first));
+
+        let level = if self.is_error(*kind) { Level::ERROR } else { Level::WARNING };
+        let goal =
+            goal.as_deref().map(|goal| Level::NOTE.with_name("goal").message(abridged(goal)));
+        let hint = hint.as_deref().map(|hint| Level::HELP.message(hint));
+        let title = level.primary_title(message).id(kind.name());
+        renderer().render(&[title.element(snippet).elements(goal).elements(hint)]) + "\n"
+    }
+}
+
+/// `goal` without its middle, if it is very long.
+fn abridged(goal: &str) -> String {
+    let mut lines: Vec<&str> = goal.lines().collect();
+    let gap = format!("… {} more lines …", lines.len().saturating_sub(MAX_GOAL_LINES));
+    if lines.len() > MAX_GOAL_LINES {
+        lines.splice(MAX_GOAL_LINES / 2..lines.len() - MAX_GOAL_LINES / 2, [gap.as_str()]);
+    }
+    lines.join("\n")
+}
+
+fn renderer() -> Renderer {
+    let refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+    let dumb = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
+    if stderr().is_terminal() && !refused && !dumb { Renderer::styled() } else { Renderer::plain() }
+}

@@ -1,0 +1,207 @@
+//! Runs a whole script, and goes on after its errors.
+//!
+//! Each fault is reported once. The rest of a failed proof is skipped, and its lemma serves later
+//! ones as an assumption. The uses of a name whose definition has failed are not reported.
+
+use irisrs_kernel::Name;
+use irisrs_syntax::{Scope, Span, sentences};
+
+use crate::diagnostic::{Diagnostic, Kind};
+use crate::module::{Imports, Module};
+use crate::session::{Sentence, Session, Verb, is_coq_library, required, unsets_prelude};
+
+/// The number of errors after which the rest of a script is left unread.
+const MAX_ERRORS: usize = 1000;
+
+/// What a script asks for, which can be told without running it.
+pub struct Header {
+    /// Whether it does not begin with `Unset Prelude`.
+    pub wants_prelude: bool,
+    /// The modules that it requires, each once.
+    pub requires: Vec<Name>,
+}
+
+impl Header {
+    /// Looks through `source`, as far as its last `Require`.
+    pub fn of(source: &str) -> Header {
+        let scope = Scope::new();
+        let last = source.match_indices("Require").last().map_or(0, |(at, _)| at);
+        let mut header = Header { wants_prelude: true, requires: Vec::new() };
+        for (index, span) in sentences(source).flatten().enumerate() {
+            if let Ok(sentence) = Sentence::read(&scope, source, span) {
+                header.wants_prelude &= index > 0 || !unsets_prelude(&sentence, &scope);
+                if sentence.verb == Verb::Require {
+                    header.require(&sentence, &scope);
+                }
+            }
+            if span.end > last {
+                break;
+            }
+        }
+        header
+    }
+
+    fn require(&mut self, sentence: &Sentence, scope: &Scope) {
+        for module in required(sentence, scope).unwrap_or_default() {
+            if !self.requires.contains(&module.name) {
+                self.requires.push(module.name);
+            }
+        }
+    }
+}
+
+/// Checks `source` as the module `name`. `progress` hears the offset that has been reached.
+pub fn check(
+    name: Name,
+    source: &str,
+    imports: &Imports,
+    progress: &mut dyn FnMut(usize),
+) -> Module {
+    let mut runner = Runner::new(name, imports);
+    let mut diagnostics = Vec::new();
+    let mut errors = 0;
+    for sentence in sentences(source) {
+        let said = match sentence {
+            Ok(span) => {
+                progress(span.start);
+                runner.step(source, span, imports)
+            }
+            Err(error) => runner.stop(error.into()),
+        };
+        errors += said.iter().filter(|diagnostic| diagnostic.kind.is_error()).count();
+        diagnostics.extend(said);
+        if let Some(last) = diagnostics.last().filter(|_| errors >= MAX_ERRORS) {
+            let message = format!("the rest of the file is not read, after {errors} errors");
+            diagnostics.extend(runner.stop(Diagnostic::new(Kind::Limit, last.span, message)));
+        }
+        if runner.mode == Mode::Stopped {
+            break;
+        }
+    }
+    diagnostics.extend(runner.finish());
+    let complete = runner.imports_hold;
+    Module { complete, ..Module::new(name, imports, runner.session.items(), diagnostics) }
+}
+
+/// A session that goes on after errors. A clone is cheap, and is a state to resume from.
+#[derive(Clone)]
+pub struct Runner {
+    session: Session,
+    mode: Mode,
+    imports_hold: bool,
+    /// Why the prelude is missing, until that has been said.
+    pending: Option<Diagnostic>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mode {
+    Running,
+    /// Inside a proof that has failed, or whose statement has.
+    Skipping,
+    /// After an error that would make nonsense of the rest.
+    Stopped,
+}
+
+impl Runner {
+    /// The state before the first sentence of the module `name`.
+    pub fn new(name: Name, imports: &Imports) -> Runner {
+        let usable = |import| Session::usable(import, Name::new("prelude"), Span::default());
+        let prelude = imports.prelude.as_ref().map(usable).transpose();
+        let hint = "the files of the prelude begin with `Unset Prelude.`";
+        let pending = prelude.as_ref().err().map(|error| error.clone().with_hint(hint));
+        let session = Session::new(name, prelude.unwrap_or_default());
+        let mode = if pending.is_some() { Mode::Stopped } else { Mode::Running };
+        Runner { session, mode, imports_hold: pending.is_none(), pending }
+    }
+
+    /// The state that has been reached.
+    pub fn session(&self) -> &Session {
+        &self.session
+    }
+
+    /// Runs or skips the sentence at `span` of `source`, and gives all that there is to say.
+    pub fn step(&mut self, source: &str, span: Span, imports: &Imports) -> Vec<Diagnostic> {
+        let sentence = match (Sentence::read(self.session.scope(), source, span), self.mode) {
+            (Err(error), Mode::Running) => return vec![error.into()],
+            (Err(_), _) | (_, Mode::Stopped) => return Vec::new(),
+            (Ok(sentence), _) => sentence,
+        };
+        let (verb, earnest) = (sentence.verb, sentence.fails == 0);
+        if self.mode == Mode::Skipping {
+            // Without an open proof, only what cannot stand outside a proof is known to be in one.
+            let inside = match verb {
+                Verb::Hint | Verb::Query => self.session.in_proof(),
+                _ => verb.belongs_in_proof(),
+            };
+            if inside && !(earnest && verb.ends_proof()) {
+                return Vec::new();
+            }
+            if inside || (earnest && !verb.belongs_in_proof()) {
+                self.mode = Mode::Running;
+                self.session.give_up(verb != Verb::Abort);
+            }
+            if inside {
+                return Vec::new();
+            }
+        }
+        let error = match self.session.run_sentence(&sentence, imports) {
+            Ok(said) => return said,
+            Err(error) => error,
+        };
+        let is_news = !self.session.is_consequence(&error, source);
+        let mut said: Vec<Diagnostic> = is_news.then_some(error).into_iter().collect();
+        if earnest && self.session.in_proof() && !verb.belongs_in_proof() {
+            self.session.give_up(true);
+            said.extend(self.step(source, span, imports));
+        } else if earnest {
+            self.recover(&sentence);
+        }
+        said
+    }
+
+    /// What is wrong with ending the script here.
+    pub fn finish(&mut self) -> Vec<Diagnostic> {
+        if self.mode != Mode::Running {
+            self.session.give_up(true);
+        }
+        let unfinished = (self.mode != Mode::Stopped).then(|| self.session.unfinished());
+        self.session.give_up(true);
+        self.pending.take().into_iter().chain(unfinished.into_iter().flatten()).collect()
+    }
+
+    fn stop(&mut self, reason: Diagnostic) -> Vec<Diagnostic> {
+        self.mode = Mode::Stopped;
+        vec![reason]
+    }
+
+    /// Prepares to go on after `sentence` has been refused.
+    fn recover(&mut self, sentence: &Sentence) {
+        match sentence.verb {
+            Verb::Qed | Verb::Admitted | Verb::Abort => {
+                self.session.give_up(sentence.verb != Verb::Abort);
+            }
+            Verb::Lemma | Verb::Instance => {
+                self.session.mark_broken(sentence);
+                self.mode = Mode::Skipping;
+            }
+            Verb::Goal | Verb::Proof | Verb::Undo | Verb::Restart | Verb::Other => {
+                self.mode = Mode::Skipping;
+            }
+            Verb::Axiom | Verb::Class | Verb::Guarded | Verb::Declaration | Verb::Hint => {
+                self.session.mark_broken(sentence);
+            }
+            Verb::Require => {
+                let modules = required(sentence, self.session.scope());
+                if !modules.is_ok_and(|modules| modules.iter().all(|m| is_coq_library(m.name))) {
+                    (self.mode, self.imports_hold) = (Mode::Stopped, false);
+                }
+            }
+            Verb::Query
+            | Verb::Section
+            | Verb::Module
+            | Verb::End
+            | Verb::Import
+            | Verb::Setting => {}
+        }
+    }
+}

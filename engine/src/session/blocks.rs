@@ -1,0 +1,122 @@
+//! `Section`, `Module` and their `End`.
+//!
+//! Whatever a block declares is general from the start. So to end it is to go back to what was in
+//! force before it, and to apply again the items that last.
+
+use std::sync::Arc;
+
+use hashbrown::{HashMap, HashSet};
+use irisrs_kernel::Name;
+use irisrs_syntax::{Ident, Span};
+use rpds::VectorSync;
+
+use super::{Reply, Sentence, Session, Verb, new_name};
+use crate::diagnostic::{Diagnostic, Kind};
+use crate::module::{Item, Module};
+use crate::world::World;
+
+/// An open section or module.
+#[derive(Clone)]
+pub(super) struct Block {
+    ident: Ident,
+    is_section: bool,
+    /// The session's prefix and world before it, and how many items there were.
+    prefix: Name,
+    world: World,
+    first_item: usize,
+    /// The hint commands of a section that are to run again after it, on the general facts.
+    hints: VectorSync<Arc<str>>,
+}
+
+impl Block {
+    pub(super) fn unfinished(&self) -> Diagnostic {
+        let (sort, name) = (if self.is_section { "section" } else { "module" }, self.ident.name);
+        let message = format!("the file ends inside the {sort} `{name}`");
+        Diagnostic::new(Kind::Syntax, self.ident.span, message)
+            .with_hint(format!("add `End {name}.`"))
+    }
+}
+
+impl Session {
+    pub(super) fn open_block(&mut self, sentence: &Sentence) -> Reply {
+        let mut parser = sentence.arguments(self.scope());
+        let ident = new_name(&mut parser)?;
+        let is_section = sentence.verb == Verb::Section;
+        let hint = "a module only groups names; for parameters, use a `Section`";
+        parser.finish().map_err(|error| if is_section { error } else { error.with_hint(hint) })?;
+        if !is_section && self.in_section() {
+            let message = "a module cannot stand inside a section";
+            return Err(Diagnostic::new(Kind::Syntax, sentence.keyword_span(), message));
+        }
+        self.blocks.push_front_mut(Block {
+            ident,
+            is_section,
+            prefix: self.prefix,
+            world: self.world.clone(),
+            first_item: self.items.len(),
+            hints: VectorSync::new_sync(),
+        });
+        if !is_section {
+            self.prefix = self.qualify(ident.name.as_str());
+        }
+        Ok(Vec::new())
+    }
+
+    pub(super) fn close_block(&mut self, sentence: &Sentence) -> Reply {
+        let mut parser = sentence.arguments(self.scope());
+        let Ident { name, span } = parser.ident()?;
+        parser.finish()?;
+        let error = |message: String| Diagnostic::new(Kind::Name, span, message);
+        let block = match self.blocks.first() {
+            Some(block) if block.ident.name == name => block.clone(),
+            Some(block) => {
+                let hint = format!("write `End {}.`", block.ident.name);
+                return Err(error(format!("`{name}` is not the last block opened")).with_hint(hint));
+            }
+            None => return Err(error("no section or module is open".into())),
+        };
+        self.blocks.drop_first_mut();
+        (self.prefix, self.world) = (block.prefix, block.world);
+        self.imported.iter().for_each(|module| self.world.import(module));
+        let inner: Vec<Item> =
+            (block.first_item..self.items.len()).map(|at| self.items[at].clone()).collect();
+        inner.iter().for_each(|item| self.world.apply(item));
+        if !block.is_section {
+            self.uncover(&inner, block.first_item);
+        }
+        for text in &block.hints {
+            // A hint about one of the section's own hypotheses fails here, and so ends with it.
+            let again = Sentence::read(self.scope(), text, Span::new(0, text.len()));
+            again.map(|again| self.hint(&again)).ok();
+        }
+        Ok(Vec::new())
+    }
+
+    /// Gives back their short names to the things that the items `inner` of a module have hidden.
+    /// Those are among the imports and the first `outer` items.
+    fn uncover(&mut self, inner: &[Item], outer: usize) {
+        let hiding: HashSet<&str> = inner.iter().filter_map(Item::name).map(Name::base).collect();
+        let modules = Module::closure(&self.imported, |_| false);
+        let earlier =
+            modules.iter().flat_map(|module| &module.items).chain(self.items.iter().take(outer));
+        let is_hidden = |item: &&Item| item.name().is_some_and(|name| hiding.contains(name.base()));
+        let hidden: Vec<Item> = earlier.filter(is_hidden).cloned().collect();
+        let latest: HashMap<&str, Name> =
+            hidden.iter().filter_map(Item::name).map(|name| (name.base(), name)).collect();
+        let is_latest = |item: &Item| item.name().is_some_and(|name| latest[name.base()] == name);
+        self.bring_forward(hidden.into_iter().filter(is_latest).collect(), false);
+    }
+
+    pub(super) fn in_section(&self) -> bool {
+        self.blocks.first().is_some_and(|block| block.is_section)
+    }
+
+    /// Has the hint command `text` run again when the innermost section ends.
+    pub(super) fn defer_hint(&mut self, text: &str) {
+        if let Some(mut block) = self.blocks.first().cloned() {
+            block.hints.push_back_mut(text.into());
+            self.blocks.drop_first_mut();
+            self.blocks.push_front_mut(block);
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! `Require`, which brings in other files, and `Import`, which gives names priority.
+
+use std::sync::Arc;
+
+use irisrs_kernel::Name;
+use irisrs_syntax::{Declaration, Ident, Result, Scope, Span, qualified};
+
+use super::{Reply, Sentence, Session};
+use crate::diagnostic::{Diagnostic, Kind};
+use crate::module::{Import, ImportError, Imports, Item, Module};
+use crate::world::ends_in;
+
+/// The modules of `Require Import a.b c` or of `From a Require Import b`, by their full names.
+pub(crate) fn required(sentence: &Sentence, scope: &Scope) -> Result<Vec<Ident>> {
+    let mut parser = sentence.parser(scope);
+    let from = if parser.eat("From") { parser.word()?.name.as_str() } else { "" };
+    parser.expect("Require")?;
+    _ = parser.eat("Import") || parser.eat("Export");
+    let mut modules = Vec::new();
+    while modules.is_empty() || !parser.at_end() {
+        let word = parser.word()?;
+        modules.push(Ident { name: qualified(from, word.name.as_str()), ..word });
+    }
+    Ok(modules)
+}
+
+/// Whether `sentence` is `Unset Prelude`.
+pub(crate) fn unsets_prelude(sentence: &Sentence, scope: &Scope) -> bool {
+    let mut parser = sentence.parser(scope);
+    parser.eat("Unset") && parser.eat("Prelude") && parser.at_end()
+}
+
+/// Whether `name` is that of a library for Coq, which the prelude takes the place of.
+pub(crate) fn is_coq_library(name: Name) -> bool {
+    let root = name.as_str().split('.').next().unwrap_or_default();
+    ["iris", "stdpp", "Coq", "Stdlib", "Lia", "Arith", "ZArith", "List", "Bool"].contains(&root)
+}
+
+impl Session {
+    pub(super) fn require(&mut self, sentence: &Sentence, imports: &Imports) -> Reply {
+        for Ident { name, span } in required(sentence, self.scope())? {
+            let import = imports.required.iter().find(|(known, _)| *known == name);
+            let missing = Err(ImportError::Missing { advice: String::new() });
+            let module =
+                Session::usable(import.map_or(&missing, |(_, import)| import), name, span)?;
+            self.world.import(module);
+            self.imported.push(Arc::clone(module));
+        }
+        Ok(Vec::new())
+    }
+
+    /// The module of `import`, or the error to give where it is asked for as `name`.
+    pub(crate) fn usable(
+        import: &Import,
+        name: Name,
+        span: Span,
+    ) -> Result<&Arc<Module>, Diagnostic> {
+        let error = |message: String| Diagnostic::new(Kind::Name, span, message);
+        Err(match import {
+            Ok(module) if module.complete => return Ok(module),
+            Ok(_) | Err(ImportError::Incomplete) => {
+                error(format!("`{name}` cannot be imported, because an import of its own fails"))
+            }
+            Err(ImportError::Missing { .. }) if is_coq_library(name) => {
+                error(format!("`{name}` is a library for Coq")).with_hint(
+                    "remove this sentence: every script has the prelude, with the proof mode; for \
+                     programs, write `Require Import lang.ml.`",
+                )
+            }
+            Err(ImportError::Missing { advice }) => {
+                error(format!("cannot find the module `{name}`")).with_hint(advice)
+            }
+            Err(ImportError::Cycle { modules }) => {
+                let cycle: Vec<&str> = modules.iter().map(|module| module.as_str()).collect();
+                error(format!("cyclic import: {}", cycle.join(" → ")))
+            }
+            Err(ImportError::Unreadable { reason }) => error(reason.clone()),
+        })
+    }
+
+    /// `Import M` and `Export M`.
+    pub(super) fn import(&mut self, sentence: &Sentence) -> Reply {
+        let scope = self.scope().clone();
+        let mut parser = sentence.arguments(&scope);
+        loop {
+            let Ident { name, span } = parser.word()?;
+            let is_member = |item: &&Item| {
+                let home = item.name().and_then(|member| member.as_str().rsplit_once('.'));
+                home.is_some_and(|(home, _)| ends_in(home, name.as_str()))
+            };
+            let modules = Module::closure(&self.imported, |_| false);
+            let items = modules.iter().flat_map(|module| &module.items).chain(&self.items);
+            let members: Vec<Item> = items.filter(is_member).cloned().collect();
+            if members.is_empty()
+                && !modules.iter().any(|m| ends_in(m.name.as_str(), name.as_str()))
+            {
+                let error = Diagnostic::new(Kind::Name, span, format!("unknown module `{name}`"));
+                return Err(error.with_hint(format!("for a file, write `Require Import {name}.`")));
+            }
+            self.bring_forward(members, sentence.keyword == "Import");
+            if parser.at_end() {
+                return Ok(Vec::new());
+            }
+        }
+    }
+
+    /// Declares `items` again, so that their short names mean them.
+    pub(super) fn bring_forward(&mut self, items: Vec<Item>, local: bool) {
+        for item in items {
+            match item {
+                Item::Theorem(fact) => self.add(Item::Declaration(Declaration::Fact(fact)), local),
+                item => self.add(item, local),
+            }
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! Stating a lemma or an instance, and recording its theorem.
+//!
+//! Whatever the tactics did, a fact is recorded only if its theorem concludes exactly what was
+//! stated and, once the section's variables and hypotheses are in front, is closed.
+
+use std::sync::Arc;
+
+use irisrs_kernel::{Name, Result as KernelResult, Theorem, Var};
+use irisrs_syntax::{Declaration, Fact, Parser, Span, Statement, StatementBinder, statement};
+use irisrs_tactics::Hint;
+
+use super::{Reply, Sentence, Session, Verb, new_name};
+use crate::diagnostic::{Diagnostic, Kind};
+use crate::module::Item;
+
+/// Something that is to be proved or assumed.
+pub(super) struct Claim {
+    pub name: Name,
+    /// Where its name stands, or else its keyword.
+    pub span: Span,
+    pub statement: Statement,
+    pub instance: Option<Instance>,
+}
+
+/// How a claim is to serve as an instance.
+#[derive(Clone, Copy)]
+pub(super) struct Instance {
+    priority: Option<u64>,
+    local: bool,
+}
+
+impl Claim {
+    /// Puts the binders in front of a theorem of the conclusion. The result is worded as stated.
+    pub(super) fn generalise(&self, proved: &Theorem) -> KernelResult<Theorem> {
+        let variable = |binder: &StatementBinder| match *binder {
+            StatementBinder::Var { var, .. } => Some(var),
+            StatementBinder::Hypothesis { .. } => None,
+        };
+        let runs = self.statement.binders.chunk_by(|a, b| variable(a).and(variable(b)).is_some());
+        let theorem = runs.rev().try_fold(proved.clone(), |theorem, run| match run {
+            [StatementBinder::Hypothesis { prop, .. }] => theorem.implies_intro(*prop),
+            _ => theorem.forall_intro(&run.iter().filter_map(variable).collect::<Vec<Var>>()),
+        })?;
+        Theorem::refl(self.statement.proposition()?)?.transport(&theorem)
+    }
+
+    fn implicit(&self) -> Vec<bool> {
+        let flag = |binder: &StatementBinder| match *binder {
+            StatementBinder::Var { implicit, .. } => Some(implicit),
+            StatementBinder::Hypothesis { .. } => None,
+        };
+        self.statement.binders.iter().filter_map(flag).collect()
+    }
+}
+
+impl Session {
+    /// `Lemma name binders : statement`, `Goal statement` and `Instance`, with `:= proof` or not.
+    pub(super) fn state(&mut self, sentence: &Sentence) -> Reply {
+        let scope = self.scope().clone();
+        let mut parser = sentence.arguments(&scope);
+        let claim = self.claim(sentence, &mut parser)?;
+        self.open_proof(claim);
+        if parser.eat(":=") { self.prove_by_term(&parser) } else { Ok(Vec::new()) }
+    }
+
+    fn claim(&self, sentence: &Sentence, parser: &mut Parser) -> Result<Claim, Diagnostic> {
+        let named = match sentence.verb {
+            Verb::Instance => parser.peek_ident().is_some(),
+            verb => verb != Verb::Goal,
+        };
+        let ident = named.then(|| new_name(parser)).transpose()?;
+        let mut binders = Vec::new();
+        if sentence.verb != Verb::Goal {
+            binders = parser.binders()?;
+            parser.expect(":")?;
+        }
+        let conclusion = parser.expr(200)?;
+        let mut instance = None;
+        if sentence.verb == Verb::Instance {
+            let priority = parser.eat("|").then(|| parser.number()).transpose()?;
+            instance = Some(Instance { priority, local: sentence.local });
+        }
+        if !parser.peek(":=") {
+            parser.finish()?;
+        }
+        let statement = statement(self.scope(), &binders, &conclusion)?;
+        let name = match ident {
+            Some(ident) => self.ensure_free(self.qualify(ident.name.as_str()), ident.span)?,
+            None if instance.is_none() => self.unused_name("Unnamed_thm"),
+            None => self.unused_name("instance"),
+        };
+        let span = ident.map_or(sentence.keyword_span(), |ident| ident.span);
+        Ok(Claim { name, span, statement, instance })
+    }
+
+    fn unused_name(&self, stem: &str) -> Name {
+        let mut number = self.items.len();
+        loop {
+            let name = self.qualify(&format!("{stem}_{number}"));
+            if !self.taken.contains(&name) {
+                return name;
+            }
+            number += 1;
+        }
+    }
+
+    /// Proves the open claim by `exact term`, or else by `apply term`.
+    fn prove_by_term(&mut self, parser: &Parser) -> Reply {
+        let term = parser.rest().trim_end();
+        let span = Span::new(parser.pos(), parser.pos() + term.len());
+        let by = |tactic: &str| {
+            let (mut session, text) = (self.clone(), format!("{tactic} {term}."));
+            session.tactic(&text, Span::new(0, text.len())).map_err(|error| {
+                let shift =
+                    |at: usize| (span.start + at.saturating_sub(tactic.len() + 1)).min(span.end);
+                Diagnostic {
+                    span: Span::new(shift(error.span.start), shift(error.span.end)),
+                    ..error
+                }
+            })?;
+            let reply = session.qed(span).map_err(|error| Diagnostic { span, ..error })?;
+            Ok((session, reply))
+        };
+        let (session, reply) =
+            by("exact").or_else(|first: Diagnostic| by("apply").or(Err(first)))?;
+        *self = session;
+        Ok(reply)
+    }
+
+    /// Declares `theorem`, which concludes the proposition of `claim`.
+    pub(super) fn record(&mut self, claim: &Claim, theorem: Theorem) -> Result<(), Diagnostic> {
+        let declarations = self.scope().generalise_fact(claim.name, theorem, claim.implicit());
+        let declarations = declarations.map_err(self.refused(claim.span))?;
+        let facts: Vec<Arc<Fact>> = declarations.iter().filter_map(fact_of).collect();
+        let Some(lasting) = facts.first() else { return Ok(()) };
+        self.ensure_closed(lasting, claim.span)?;
+        self.add(Item::Theorem(Arc::clone(lasting)), false);
+        self.declare(declarations.into_iter().skip(1));
+
+        let Some(Instance { priority, local }) = claim.instance else { return Ok(()) };
+        let hint = |fact: &Arc<Fact>| {
+            let hint = Hint::instance(Arc::clone(fact), priority).map(Item::Hint);
+            hint.map_err(|reason| Diagnostic::new(Kind::Definition, claim.span, reason))
+        };
+        // Inside its section the fact serves as it stands, and after that in its general form.
+        self.add(hint(facts.last().unwrap_or(lasting))?, true);
+        if !local {
+            self.items.push_back_mut(hint(lasting)?);
+        }
+        Ok(())
+    }
+
+    /// Refuses a fact that is to outlast its section, and yet depends on anything.
+    pub(super) fn ensure_closed(&self, fact: &Fact, span: Span) -> Result<(), Diagnostic> {
+        let (theorem, name) = (&fact.theorem, fact.name.base());
+        let conclusion = theorem.conclusion();
+        let mut stray: Vec<String> = theorem.hypotheses().iter().map(|&h| self.term(h)).collect();
+        stray.sort();
+        let message = if let Some(hypothesis) = stray.first() {
+            format!("the proof of `{name}` assumes `{hypothesis}`, which is not in its context")
+        } else if conclusion.has_vars() || conclusion.has_meta() {
+            format!("the statement of `{name}` is not closed: `{}`", self.term(conclusion))
+        } else {
+            return Ok(());
+        };
+        Err(Diagnostic::new(Kind::Tactic, span, message))
+    }
+}
+
+/// The fact that `declaration` declares, for good or not.
+pub(super) fn fact_of(declaration: &Declaration) -> Option<Arc<Fact>> {
+    match declaration {
+        Declaration::Fact(fact) => Some(Arc::clone(fact)),
+        Declaration::Local(inner) => fact_of(inner),
+        _ => None,
+    }
+}

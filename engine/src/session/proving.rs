@@ -1,0 +1,169 @@
+//! The sentences between a statement and its end: tactics, `Undo`, `Qed` and their like.
+
+use std::sync::Arc;
+
+use irisrs_kernel::Name;
+use irisrs_syntax::{Span, StatementBinder};
+use irisrs_tactics::Proof;
+use rpds::ListSync;
+
+use super::lemma::Claim;
+use super::{Reply, Sentence, Session, Verb, printing};
+use crate::diagnostic::{Diagnostic, Kind};
+use crate::module::Item;
+
+/// An open proof.
+#[derive(Clone)]
+pub(super) struct Proving {
+    claim: Arc<Claim>,
+    pub proof: Arc<Proof>,
+    /// The proof before each of its sentences, latest first.
+    earlier: ListSync<Arc<Proof>>,
+}
+
+impl Proving {
+    /// The number of its sentences.
+    pub(super) fn length(&self) -> usize {
+        self.earlier.len()
+    }
+
+    pub(super) fn unfinished(&self) -> Diagnostic {
+        let message = format!("the file ends inside the proof of `{}`", self.claim.name.base());
+        Diagnostic::new(Kind::Syntax, self.claim.span, message).with_hint(HOW_TO_END)
+    }
+
+    pub(super) fn interrupted_by(&self, sentence: &Sentence) -> Diagnostic {
+        let (keyword, name) = (sentence.keyword, self.claim.name.base());
+        let message = format!("`{keyword}` cannot stand inside the proof of `{name}`");
+        Diagnostic::new(Kind::Syntax, sentence.keyword_span(), message).with_hint(HOW_TO_END)
+    }
+}
+
+const HOW_TO_END: &str = "end the proof with `Qed.`, `Admitted.` or `Abort.`";
+
+impl Session {
+    /// The qualified name of what is being proved.
+    pub fn proving(&self) -> Option<Name> {
+        self.proving.as_ref().map(|proving| proving.claim.name)
+    }
+
+    /// Whether a proof is open.
+    pub fn in_proof(&self) -> bool {
+        self.proving.is_some()
+    }
+
+    /// The goals of the open proof, as they are shown to a person.
+    pub fn goals(&self) -> Option<String> {
+        let proof = &self.proving.as_ref()?.proof;
+        printing(|| proof.show(self.world.env(), self.width()))
+    }
+
+    /// The names of the variables and hypotheses of the first goal.
+    pub fn local_names(&self) -> Vec<String> {
+        self.proving.as_ref().map(|proving| proving.proof.names()).unwrap_or_default()
+    }
+
+    pub(super) fn first_goal(&self) -> Option<String> {
+        let proof = &self.proving.as_ref()?.proof;
+        printing(|| proof.show_first(self.world.env(), self.width())).flatten()
+    }
+
+    /// Opens the proof of `claim`, in the context of the open sections.
+    pub(super) fn open_proof(&mut self, claim: Claim) {
+        let (scope, statement) = (self.scope(), &claim.statement);
+        let types = [scope.section_type_variables(), &statement.type_vars].concat();
+        let variables =
+            scope.section_variables().map(|var| StatementBinder::Var { var, implicit: false });
+        let hypotheses =
+            scope.section_hypotheses().iter().map(|fact| StatementBinder::Hypothesis {
+                name: Some(Name::new(fact.name.base())),
+                prop: fact.theorem.conclusion(),
+            });
+        let context: Vec<_> =
+            variables.chain(hypotheses).chain(statement.binders.clone()).collect();
+        let proof = Arc::new(Proof::start(&types, &context, statement.conclusion));
+        self.proving =
+            Some(Proving { claim: Arc::new(claim), proof, earlier: ListSync::new_sync() });
+    }
+
+    pub(super) fn tactic(&mut self, source: &str, span: Span) -> Reply {
+        if let Some(proving) = &mut self.proving {
+            let mut proof = Proof::clone(&proving.proof);
+            proof.step(self.world.env(), source, span)?;
+            proving.earlier.push_front_mut(std::mem::replace(&mut proving.proof, Arc::new(proof)));
+        }
+        Ok(Vec::new())
+    }
+
+    /// `Proof`, which does nothing, whatever it says that it is `using`.
+    pub(super) fn begin_proof(&self, sentence: &Sentence) -> Reply {
+        self.open(sentence)?;
+        let mut parser = sentence.arguments(self.scope());
+        if !parser.eat("using") {
+            let hint = "write `Proof.`, and then tactics such as `exact …`";
+            parser.finish().map_err(|error| error.with_hint(hint))?;
+        }
+        Ok(Vec::new())
+    }
+
+    /// `Undo`, `Undo n` and `Restart`.
+    pub(super) fn undo(&mut self, sentence: &Sentence) -> Reply {
+        let mut proving = self.open(sentence)?.clone();
+        let mut parser = sentence.arguments(self.scope());
+        let count = match sentence.verb {
+            Verb::Restart => proving.length() as u64,
+            _ if parser.at_end() => 1,
+            _ => parser.number()?,
+        };
+        parser.finish()?;
+        for _ in 0..count {
+            let none = || Diagnostic::new(Kind::Tactic, sentence.span, "there is nothing to undo");
+            proving.proof = Arc::clone(proving.earlier.first().ok_or_else(none)?);
+            proving.earlier.drop_first_mut();
+        }
+        self.proving = Some(proving);
+        Ok(Vec::new())
+    }
+
+    /// `Qed`, `Defined`, `Admitted` and `Abort`.
+    pub(super) fn end_proof(&mut self, sentence: &Sentence) -> Reply {
+        let claim = Arc::clone(&self.open(sentence)?.claim);
+        sentence.arguments(self.scope()).finish()?;
+        if sentence.verb == Verb::Qed {
+            return self.qed(sentence.span);
+        }
+        self.proving = None;
+        if sentence.verb == Verb::Abort {
+            return Ok(Vec::new());
+        }
+        self.admit(&claim)?;
+        let message = format!("`{}` is admitted", claim.name.base());
+        Ok(vec![Diagnostic::new(Kind::Admitted, sentence.span, message)])
+    }
+
+    /// Has the kernel replay the open proof, and records its theorem.
+    pub(super) fn qed(&mut self, span: Span) -> Reply {
+        let Some(Proving { claim, proof, .. }) = self.proving.take() else { return Ok(Vec::new()) };
+        let proved = Arc::unwrap_or_clone(proof).finish(self.world.env(), span)?;
+        let theorem = claim.generalise(&proved).map_err(self.refused(span))?;
+        let taints = self.taints(claim.name, &theorem, claim.span);
+        self.record(&claim, theorem)?;
+        Ok(taints)
+    }
+
+    /// Ends the open proof, whose failure has been reported. If `usable`, later sentences may use
+    /// its claim as an assumption.
+    pub(crate) fn give_up(&mut self, usable: bool) {
+        if let Some(Proving { claim, .. }) = self.proving.take().filter(|_| usable) {
+            self.add(Item::Broken(claim.name), false);
+            printing(|| self.admit(&claim));
+        }
+    }
+
+    fn open(&self, sentence: &Sentence) -> Result<&Proving, Diagnostic> {
+        self.proving.as_ref().ok_or_else(|| {
+            let message = format!("`{}` needs an open proof", sentence.keyword);
+            Diagnostic::new(Kind::Syntax, sentence.keyword_span(), message)
+        })
+    }
+}

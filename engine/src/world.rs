@@ -1,0 +1,104 @@
+//! What is in force at one place in a script: names, notations, hints and imported modules.
+
+use std::sync::{Arc, LazyLock};
+
+use irisrs_kernel::{Name, Principle, Theorem, budget, builtin};
+use irisrs_syntax::{Declaration, Fact, Scope};
+use irisrs_tactics::{Env, Hints};
+use rpds::{HashTrieSetSync, ListSync};
+
+use crate::module::{Item, Module};
+
+/// What is in force. A clone shares nearly everything.
+#[derive(Clone)]
+pub(crate) struct World {
+    pub scope: Scope,
+    pub hints: Hints,
+    /// The address of each module that has been applied. Whoever holds a world keeps them alive.
+    applied: HashTrieSetSync<usize>,
+    /// The names of the definitions and proofs that have failed.
+    broken: ListSync<Name>,
+}
+
+impl World {
+    /// The kernel's constants and axioms, and the primitive rules with all that they mention.
+    pub(crate) fn initial() -> World {
+        static INITIAL: LazyLock<World> = LazyLock::new(|| {
+            let mut scope = Scope::new();
+            budget::unmetered(primitives).iter().for_each(|primitive| scope.declare(primitive));
+            let (applied, broken) = (HashTrieSetSync::new_sync(), ListSync::new_sync());
+            World { scope, hints: Hints::default(), applied, broken }
+        });
+        INITIAL.clone()
+    }
+
+    /// The initial world after importing `module`. It is built once.
+    pub(crate) fn of(module: &Arc<Module>) -> &World {
+        module.world.get_or_init(|| {
+            let base = module.imports.first().and_then(|first| first.world.get());
+            let mut world = base.cloned().unwrap_or_else(World::initial);
+            world.import(module);
+            world
+        })
+    }
+
+    pub(crate) fn env(&self) -> Env<'_> {
+        Env { scope: &self.scope, hints: &self.hints }
+    }
+
+    /// Applies `module` after its imports, leaving out the modules that have been applied.
+    pub(crate) fn import(&mut self, module: &Arc<Module>) {
+        let address = |module: &Arc<Module>| Arc::as_ptr(module).addr();
+        let known = |module: &Arc<Module>| self.applied.contains(&address(module));
+        for module in Module::closure(std::slice::from_ref(module), known) {
+            self.applied.insert_mut(address(module));
+            module.items.iter().for_each(|item| self.apply(item));
+        }
+    }
+
+    /// Puts `item` in force. No limit can stop that halfway.
+    pub(crate) fn apply(&mut self, item: &Item) {
+        budget::unmetered(|| match item {
+            Item::Declaration(declaration) => self.scope.declare(declaration),
+            Item::Theorem(fact) => self.scope.declare(&Declaration::Fact(Arc::clone(fact))),
+            Item::Hint(hint) => self.hints.declare(hint),
+            Item::Broken(name) => self.broken.push_front_mut(*name),
+        });
+    }
+
+    /// Whether `written` may mean something whose failure has been reported.
+    pub(crate) fn is_broken(&self, written: &str) -> bool {
+        self.broken.iter().any(|name| ends_in(name.as_str(), written))
+    }
+}
+
+/// Whether the last parts of the qualified name `name` are `suffix`.
+pub(crate) fn ends_in(name: &str, suffix: &str) -> bool {
+    name.strip_suffix(suffix).is_some_and(|rest| rest.is_empty() || rest.ends_with('.'))
+}
+
+/// A fact that is generic in all its type variables, and has no implicit argument.
+pub(crate) fn general_fact(name: Name, theorem: Theorem) -> Arc<Fact> {
+    let generic = theorem.conclusion().type_vars();
+    Arc::new(Fact { name, theorem, generic, implicit: Vec::new() })
+}
+
+fn primitives() -> Vec<Declaration> {
+    let mut declarations = Vec::new();
+    for datatype in irisrs_rules::datatypes() {
+        declarations.push(Declaration::Type(datatype.con()));
+        let constants = datatype.constructors().iter().copied().chain([datatype.case()]);
+        declarations.extend(constants.map(Declaration::Constant));
+    }
+    declarations.extend(irisrs_rules::constants().into_iter().map(Declaration::Constant));
+    let rules = irisrs_rules::rules().iter().map(|rule| (rule.name, rule.theorem.clone()));
+    let datatypes = builtin().nat.datatype().into_iter().chain(irisrs_rules::datatypes());
+    let inductions = datatypes.filter_map(|datatype| {
+        let name = Name::new(&format!("{}_ind", datatype.con().name()));
+        Some((name, datatype.principle(Principle::Induction).ok()?))
+    });
+    let facts = irisrs_kernel::axioms().iter().cloned().chain(inductions).chain(rules);
+    declarations
+        .extend(facts.map(|(name, theorem)| Declaration::Fact(general_fact(name, theorem))));
+    declarations
+}
