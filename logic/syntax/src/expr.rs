@@ -168,15 +168,6 @@ impl Expr {
         })
     }
 
-    /// Calls `visit` on this expression and on all that it contains, outermost first.
-    pub(crate) fn walk(&self, visit: &mut dyn FnMut(&Expr)) {
-        visit(self);
-        self.map(&mut |child| {
-            child.walk(visit);
-            Expr::hole(child.span)
-        });
-    }
-
     pub(crate) fn hole(span: Span) -> Expr {
         Expr { span, kind: ExprKind::Hole }
     }

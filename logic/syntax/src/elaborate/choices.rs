@@ -61,6 +61,7 @@ enum Candidate {
 impl Elaborator<'_> {
     /// Unifies two types and makes the choices that this decides. `false` changes nothing.
     pub fn unify(&mut self, a: Type, b: Type) -> Result<bool> {
+        self.metas.obstacle = None;
         let unified = self.metas.unify(a, b);
         self.propagate()?;
         Ok(unified)

@@ -206,6 +206,10 @@ impl<'a> Elaborator<'a> {
             let known = self.metas.shallow(ty).as_fun();
             let (from, to) = known.unwrap_or_else(|| (self.fresh(), self.fresh()));
             if known.is_none() && !self.unify(ty, Type::fun(from, to))? {
+                let is_type = |arg: &Ident| self.names_type(arg.name) && !self.names_term(arg.name);
+                if let Some(ty) = args.iter().filter_map(Expr::as_ident).find(is_type) {
+                    return Err(type_as_term(ty));
+                }
                 let head = expr.spine().0.as_ident();
                 let what = head.map_or("the function".into(), |head| format!("`{}`", head.name));
                 let message =

@@ -128,6 +128,7 @@ impl Parser<'_> {
             return edge.level <= ARGUMENT && context.stop(rest) < length;
         }
         let starts = match (lexer::path(rest), context.grammar.quotation) {
+            (Ok((_, "match")), None) => true,
             (Ok((_, word)), _) => !context.grammar.is_keyword(word),
             (_, Some(_)) => rest.starts_with(|c: char| c.is_ascii_digit() || "$\"".contains(c)),
             (_, None) => {

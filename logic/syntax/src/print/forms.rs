@@ -5,6 +5,7 @@ use pretty::DocAllocator;
 
 use super::layout::{Doc, Printed};
 use super::{Printer, print_type};
+use crate::grammar::APPLICATION;
 use crate::section::terms;
 
 impl<'a> Printer<'a> {
@@ -140,9 +141,8 @@ impl<'a> Printer<'a> {
             arena.line().append(arm.group())
         });
         let header = arena.text("match ").append(self.indented(subject)).append(" with");
-        Some(Printed::closed(
-            header.append(arena.concat(arms)).append(arena.line()).append("end").group(),
-        ))
+        let doc = header.append(arena.concat(arms)).append(arena.line()).append("end");
+        Some(Printed { level: APPLICATION, ..Printed::closed(doc.group()) })
     }
 
     /// The body that the most branches share without using their fields, if two but not all do.

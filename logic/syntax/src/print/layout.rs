@@ -103,7 +103,7 @@ impl<'a> Printer<'a> {
             let level = match *symbol {
                 Symbol::Hole(level) => level,
                 Symbol::Token(token) => {
-                    let breaks = at > 1 && ["else", "|", "end"].contains(&token.as_str());
+                    let breaks = at > 1 && ["else", "|", "end", "{{"].contains(&token.as_str());
                     if spaced {
                         doc += if breaks { self.arena.line() } else { self.arena.space() };
                     }

@@ -246,8 +246,11 @@ impl<'a> Printer<'a> {
         wanted: impl Fn(&Meaning) -> bool,
     ) -> Option<(&'static str, bool)> {
         let wanted = |meanings: &Meanings| meanings.iter().any(|meaning| wanted(meaning));
-        let name =
-            self.scope.terms.shortest(name.base(), wanted, |name| !self.is_variable(name))?;
+        // `Z.of_nat` keeps its module, whose name is that of a type and not that of a file.
+        let module = name.as_str().rsplit('.').nth(1).filter(|m| m.starts_with(char::is_uppercase));
+        let keeps_module = module.is_some_and(|module| self.scope.types.get(module).is_some());
+        let usable = |name: &str| name.contains('.') || !(keeps_module || self.is_variable(name));
+        let name = self.scope.terms.shortest(name.base(), wanted, usable)?;
         Some((name, self.scope.terms.get(name)?.len() > 1))
     }
 
@@ -268,6 +271,7 @@ impl<'a> Printer<'a> {
                 && !self.scope.terms.get(name).is_some_and(is_constructor)
         };
         let base = stem.trim_end_matches(|c: char| c.is_ascii_digit());
+        // Starting near the depth keeps thousands of binders with one name from being quadratic.
         let numbered =
             (self.bound.len().saturating_sub(32)..).map(|number| format!("{base}{number}"));
         let name = [stem.to_owned()].into_iter().chain(numbered).find(is_free).unwrap_or_default();

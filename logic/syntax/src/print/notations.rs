@@ -76,7 +76,7 @@ impl<'a> Printer<'a> {
     fn is_canonical(&self, term: Term) -> bool {
         let outer = self.scope.section_variables().chain(self.locals.variables());
         let variables = outer.chain(self.bound.iter().copied());
-        if let Some(var) = variables.filter(|var| var.ty == term.ty()).last() {
+        if let Some(var) = variables.rev().find(|var| var.ty == term.ty()) {
             return term.as_var() == Some(var);
         }
         let mut declared = self.scope.canonicals.iter().filter_map(|meaning| {
