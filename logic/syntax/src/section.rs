@@ -68,11 +68,7 @@ impl Scope {
     }
 
     /// Declares a constant whose first arguments are the section variables `vars`.
-    pub fn declare_constant(
-        &self,
-        constant: Const,
-        vars: &[Var],
-    ) -> Result<Vec<Declaration>> {
+    pub fn declare_constant(&self, constant: Const, vars: &[Var]) -> Result<Vec<Declaration>> {
         let mut declarations = vec![Declaration::Constant(constant)];
         if !vars.is_empty() {
             let term = constant.generic().apply(&terms(vars))?;

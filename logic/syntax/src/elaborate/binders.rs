@@ -254,6 +254,9 @@ impl Elaborator<'_> {
         bound.iter().try_rfold(body, |body, bound| {
             let (key, types, args) = match *bound {
                 Bound::Local(id) if !self.is_term(id) => return Ok(body),
+                Bound::Local(id) if is_forall && self.metas.shallow(ty) == builtin().prop => {
+                    return Ok(self.node(Node::Forall(id, body)));
+                }
                 Bound::Local(id) => {
                     let predicate = self.node(Node::Lambda(vec![id], body));
                     (binding, vec![Type::fun(self.type_of(id), ty)], vec![predicate])

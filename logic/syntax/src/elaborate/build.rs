@@ -48,6 +48,15 @@ impl Builder<'_, '_, '_> {
                 let body = self.term(*body)?;
                 self.lambda(&vars, body)
             }
+            Node::Forall(..) => {
+                let (mut vars, mut body) = (Vec::new(), node);
+                while let Node::Forall(id, inner) = elaborator.nodes[body.0] {
+                    vars.push(elaborator.var(id));
+                    body = inner;
+                }
+                let body = self.term(body)?;
+                self.kernel(Term::forall(&vars, body))
+            }
             Node::Let(local, value, body) => {
                 let value = self.term(*value)?;
                 self.values.insert(local.0, value);

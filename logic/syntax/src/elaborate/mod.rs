@@ -123,6 +123,8 @@ enum Node {
     Local(LocalId),
     App(NodeId, Vec<NodeId>),
     Lambda(Vec<LocalId>, NodeId),
+    /// `∀` on propositions. A run of these is bound in one walk over the body.
+    Forall(LocalId, NodeId),
     /// The name, its value and the body.
     Let(LocalId, NodeId, NodeId),
     Match(Box<patterns::Match>),

@@ -28,12 +28,28 @@ impl<'a> Printer<'a> {
         next: &dyn Fn(&Self, Term) -> Option<Term>,
     ) -> Printed<'a> {
         let (depth, mut body, mut function) = (self.bound.len(), function, Some(function));
-        while let Some((var, inner)) = function.and_then(|f| self.enter(f, Name::new("x"))) {
-            if var.name.as_str() == "_" && !inner.has_free(var) {
-                self.blank(var);
-            }
+        while let Some((_, inner)) = function.and_then(|f| self.enter(f, Name::new("x"))) {
             (body, function) = (inner, next(self, inner));
         }
+        self.bound_since(symbol, depth, body)
+    }
+
+    /// A run of `∀` on propositions, opened in one walk because a lemma may have very many.
+    fn universal(&mut self, term: Term) -> Option<Printed<'a>> {
+        let (depth, mut rest) = (self.bound.len(), term);
+        while let Some(View::Lam(name, ty, body)) = rest.as_forall().map(Term::view) {
+            self.open(name, ty);
+            rest = body;
+        }
+        let body = term.specialize(&terms(&self.bound[depth..])).ok()?;
+        (self.bound.len() > depth).then(|| self.bound_since("∀", depth, body))
+    }
+
+    /// Closes the binders after the first `depth`, and prints them before `body`.
+    fn bound_since(&mut self, symbol: &'a str, depth: usize, body: Term) -> Printed<'a> {
+        let is_blank = |var: &&Var| var.name.as_str() == "_" && !body.has_free(**var);
+        let blanks: Vec<Var> = self.bound[depth..].iter().filter(is_blank).copied().collect();
+        blanks.into_iter().for_each(|var| self.blank(var));
         let groups: Vec<String> = self.bound[depth..]
             .chunk_by(|a, b| a.ty == b.ty)
             .map(|group| {
@@ -62,6 +78,7 @@ impl<'a> Printer<'a> {
             (_, [condition, yes, no, ..]) if constant == builtin().ite => {
                 (self.conditional(*condition, *yes, *no), 3)
             }
+            (_, [_]) if constant == builtin().all => (self.universal(term)?, 1),
             (Origin::Case(datatype), [subject, rest @ ..]) => {
                 let branches = rest.get(..datatype.constructors().len())?;
                 (self.case(datatype, *subject, branches)?, 1 + branches.len())

@@ -29,7 +29,8 @@ fn long_chains_parse_and_print_back() {
 fn a_header_may_have_thousands_of_binders() {
     let names = |separator| repeated(2_000, separator, |n| format!("P{n}"));
     let text = format!("{} : {} ⊢ True", names(" "), names(" ∗ "));
-    assert!(claim(&mut parser(&library(), &text)).is_ok());
+    let (scope, lemma) = (library(), claim(&mut parser(&library(), &text)).unwrap());
+    assert!(term(&scope, &print(&scope, &NoLocals, lemma, 80)) == Ok(lemma));
 }
 
 #[test]

@@ -296,3 +296,50 @@ fn long_terms_break_into_lines() {
         end }}
     ");
 }
+
+#[test]
+fn notations_are_declared_as_in_coq() {
+    let mut scope = library();
+    let script = r#"
+        Fixpoint big {A} (Φ : nat → A → iProp) l := match l with [] => emp | x :: l => Φ 0 x ∗ big (λ k, Φ (S k)) l end.
+        Notation "[∗ 'list]' k ↦ x ∈ l , P" := (big (fun k x => P) l) (at level 200, l at level 10, format "[∗  list]  k  ↦  x  ∈  l ,  P").
+        Notation "[∗ list] x ∈ l , P" := (big (fun _ x => P) l).
+        Definition fst {A B} (p : A * B) := let (a, _) := p in a.
+        Notation "p .1" := (fst p) (at level 2, left associativity).
+        Notation "x ≤ y ≤ z" := (x ≤ y ∧ y ≤ z) (at level 70, y at next level).
+        Notation "x `div` y" := (Z.div x y) (at level 35).
+        Definition typed (Γ : list nat) (e : expr) (τ : nat) := Γ = [τ] ∧ e = e.
+        Notation "Γ ⊢ e : τ" := (typed Γ e τ) (at level 99, e at level 200, τ at level 69).
+        Definition frac (l : loc) (q : nat) (v : val) := own (l, q, v).
+        Notation "l ↦{ q } v" := (frac l q v) (at level 20).
+        Notation "{{{ P }}} e {{{ v , Q }}}" := (∀ Φ, P -∗ ▷ (∀ v, Q -∗ Φ v) -∗ WP e {{ Φ }})%I (at level 20).
+        Notation twice f x := (f (f x)).
+        Notation "x < y" := (S x ≤ y) (at level 70).
+    "#;
+    run(&mut scope, script).unwrap();
+    assert_snapshot!(lemmas(&scope, r"
+        l : [∗ list] i ↦ v ∈ l, Loc i ↦ v
+        l : ([* list] v ∈ l, Loc 0 ↦ v) ⊢ True
+        (p : nat * Z * Z) : S p.1.1 ≤ 2 ≤ 3 ∧ 4 `div` 2 = 1
+        Γ e (H : Γ ⊢ e : 1) P : (P ⊢ P) → Γ ⊢ e : 2
+        l v : l ↦{1} v ⊢ l |->{2} v
+        e P : {{{ P }}} e {{{ w, ⌜w = w⌝ }}}
+        : twice S 0 < 3
+        x y : x<y → x+1<=y
+        P Q : P-∗Q-∗P∗Q
+        P Q : ▷P∗□Q⊢▷(P∗Q)
+        (f : nat → nat) : f match 1 with 0 => 1 | _ => 2 end = 1
+    "), @r"
+    ∀ l : list val, ⊢ [∗ list] i ↦ v ∈ l, Loc i ↦ v
+    ∀ l : list val, ([∗ list] v ∈ l, Loc 0 ↦ v) ⊢ True
+    ∀ p : nat * Z * Z, S p.1.1 ≤ 2 ≤ 3 ∧ 4 `div` 2 = 1
+    ∀ (Γ : list nat) (e : expr), (Γ ⊢ e : 1) → ∀ P : iProp, (P ⊢ P) → Γ ⊢ e : 2
+    ∀ (l : loc) (v : val), l ↦{1} v ⊢ l ↦{2} v
+    ∀ (e : expr) (P : iProp), ⊢ {{{ P }}} e {{{ v, ⌜v = v⌝ }}}
+    S (S 0) < 3
+    ∀ x y : nat, x < y → x + 1 ≤ y
+    ∀ P Q : iProp, ⊢ P -∗ Q -∗ P ∗ Q
+    ∀ P Q : iProp, ▷ P ∗ □ Q ⊢ ▷ (P ∗ Q)
+    ∀ f : nat → nat, f (match 1 with | 0 => 1 | S _ => 2 end) = 1
+    ");
+}
