@@ -92,7 +92,7 @@ impl Declaration {
         match self {
             Self::Constant(constant) => out.constant(*constant),
             Self::Type(con) => out.type_con(*con),
-            Self::Fact(fact) | Self::Hypothesis(fact) => write_fact(fact, out),
+            Self::Fact(fact) | Self::Hypothesis(fact) => fact.write(out),
             Self::TypeAlias(alias) => write_alias(alias, out),
             Self::Abbreviation(meaning)
             | Self::Alias(meaning)
@@ -140,7 +140,7 @@ impl Declaration {
         Ok(match input.number()? {
             0 => Self::Constant(input.constant()?),
             1 => Self::Type(input.type_con()?),
-            2 => Self::Fact(read_fact(input)?),
+            2 => Self::Fact(Fact::read(input)?),
             3 => Self::TypeAlias(read_alias(input)?),
             4 => Self::Abbreviation(read_meaning(input)?),
             5 => Self::Alias(read_meaning(input)?),
@@ -151,7 +151,7 @@ impl Declaration {
             10 => Self::Coercion(read_meaning(input)?),
             11 => Self::Variable(input.var()?, input.flag()?),
             12 => Self::TypeVariable(input.type_var()?),
-            13 => Self::Hypothesis(read_fact(input)?),
+            13 => Self::Hypothesis(Fact::read(input)?),
             14 => Self::ImplicitType(input.name()?, input.ty()?),
             15 => Self::read(input)?.local(),
             _ => return Err(Error::DamagedArchive),
@@ -159,20 +159,24 @@ impl Declaration {
     }
 }
 
-fn write_fact(fact: &Fact, out: &mut Writer) {
-    out.name(fact.name);
-    out.theorem(&fact.theorem);
-    out.list(&fact.generic, |out, var| out.type_var(*var));
-    out.list(&fact.implicit, |out, flag| out.flag(*flag));
-}
+impl Fact {
+    /// Writes it to an archive.
+    pub fn write(&self, out: &mut Writer) {
+        out.name(self.name);
+        out.theorem(&self.theorem);
+        out.list(&self.generic, |out, var| out.type_var(*var));
+        out.list(&self.implicit, |out, flag| out.flag(*flag));
+    }
 
-fn read_fact(input: &mut Reader) -> Result<Arc<Fact>> {
-    Ok(Arc::new(Fact {
-        name: input.name()?,
-        theorem: input.theorem()?,
-        generic: input.list(Reader::type_var)?,
-        implicit: input.list(Reader::flag)?,
-    }))
+    /// Reads what [`Fact::write`] wrote.
+    pub fn read(input: &mut Reader) -> Result<Arc<Fact>> {
+        Ok(Arc::new(Fact {
+            name: input.name()?,
+            theorem: input.theorem()?,
+            generic: input.list(Reader::type_var)?,
+            implicit: input.list(Reader::flag)?,
+        }))
+    }
 }
 
 fn write_alias(alias: &TypeAlias, out: &mut Writer) {

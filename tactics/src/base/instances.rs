@@ -1,0 +1,163 @@
+//! Instance search: how tactics find out what they may do with an assertion.
+//!
+//! The search is depth-first and commits to the first instance that works. Instances are tried by
+//! priority, the latest first, and only if the heads of their arguments agree with the query. If
+//! none works, an input that is an abbreviation is unfolded and the search is repeated.
+
+use irisrs_kernel::{Const, Name, Term, Theorem, Type};
+
+use super::{Applied, Context, Known, Pf, Prover, Result, Step, Transparency};
+use super::{conclusion_of, head_const, open_binder, right_side, symmetric};
+
+impl Prover<'_> {
+    /// Proves an application of a class, and so determines its outputs.
+    pub(crate) fn instance(&mut self, context: &Context, query: Term) -> Result<Option<Pf>> {
+        let locals = context.hyps().map(|hyp| hyp.known).filter(|known| self.is_class(known.prop));
+        let locals: Vec<Known> = locals.collect();
+        self.search(|p| p.solve_class(context, &locals, query))
+    }
+
+    /// Searches for `class inputs… outputs…`, and gives the outputs and the proof.
+    pub(crate) fn query<const N: usize>(
+        &mut self,
+        context: &Context,
+        class: Const,
+        inputs: &[Term],
+    ) -> Result<Option<([Term; N], Pf)>> {
+        self.search(|p| {
+            let types: Vec<Type> =
+                class.params().iter().map(|var| p.store.types.fresh(var.small)).collect();
+            let mut query = class.instantiate(&types)?;
+            let expected = query.ty().uncurry().0;
+            for (input, &ty) in inputs.iter().zip(&expected) {
+                p.store.types.unify(input.ty(), ty);
+            }
+            query = p.resolve(query)?;
+            for &input in inputs {
+                query = query.app(p.resolve(input)?)?;
+            }
+            let mut outputs = [query; N];
+            for (output, ty) in outputs.iter_mut().zip(query.ty().uncurry().0) {
+                *output = p.meta(Name::new("P"), ty);
+            }
+            let Some(proof) = p.instance(context, query.apply(&outputs)?)? else { return Ok(None) };
+            for output in &mut outputs {
+                *output = p.resolve(*output)?;
+            }
+            Ok(Some((outputs, proof)))
+        })
+    }
+
+    fn solve_class(
+        &mut self,
+        context: &Context,
+        locals: &[Known],
+        query: Term,
+    ) -> Result<Option<Pf>> {
+        let query = self.resolve(query)?;
+        if let Some(predicate) = query.as_forall() {
+            let (var, body) = open_binder(self, predicate)?;
+            let proof = self.search(|p| p.solve_class(context, locals, body))?;
+            return Ok(proof.map(|proof| self.step(Step::ForallIntro(vec![var], proof))));
+        }
+        if let Some((premise, body)) = query.as_implies() {
+            let mut context = context.clone();
+            let known = self.assume(premise);
+            context.set_hyp(context.fresh_name(Name::new("H")), known);
+            let proof = self.instance(&context, body)?;
+            return Ok(proof.map(|proof| self.step(Step::ImpliesIntro(premise, proof))));
+        }
+        let shared = locals.is_empty() && !query.has_meta();
+        if let Some(&known) = self.store.instances.get(&query).filter(|_| shared) {
+            return Ok(Some(known));
+        }
+        let side_conditions = self.store.side_conditions;
+        let proof = self.try_instances(context, locals, query)?;
+        if let Some(proof) =
+            proof.filter(|_| shared && side_conditions == self.store.side_conditions)
+        {
+            self.store.remember_instance(query, proof);
+        }
+        Ok(proof)
+    }
+
+    fn try_instances(
+        &mut self,
+        context: &Context,
+        locals: &[Known],
+        query: Term,
+    ) -> Result<Option<Pf>> {
+        let (head, args) = query.spine();
+        let Some(class) = head.as_const().and_then(|c| self.env.hints.class(c)) else {
+            return Ok(None);
+        };
+        for &local in locals.iter().rev() {
+            if head_const(conclusion_of(local.prop)) == head.as_const()
+                && let Some(proof) =
+                    self.search(|p| p.try_instance(context, locals, local, query))?
+            {
+                return Ok(Some(proof));
+            }
+        }
+        let fits = |position: usize, key: &Option<Const>| match (key, args.get(position)) {
+            (Some(_), Some(&arg)) if Self::is_flexible(arg) => !class.is_input(position),
+            (Some(key), Some(&arg)) => head_const(arg) == Some(*key) || arg.as_literal().is_some(),
+            _ => true,
+        };
+        for instance in class.instances() {
+            if instance.keys.iter().enumerate().all(|(position, key)| fits(position, key)) {
+                let attempt = |p: &mut Self| {
+                    let known = p.use_fact(&instance.fact)?;
+                    p.try_instance(context, locals, known, query)
+                };
+                if let Some(proof) = self.search(attempt)? {
+                    return Ok(Some(proof));
+                }
+            }
+        }
+        for position in (0..args.len()).filter(|&position| class.is_input(position)) {
+            let Some(unfolded) = self.head_step(Transparency::Instances, args[position])? else {
+                continue;
+            };
+            let mut equation =
+                Theorem::refl(head.apply(&args[..position])?)?.congruence(&unfolded)?;
+            for &arg in &args[position + 1..] {
+                equation = equation.congruence(&Theorem::refl(arg)?)?;
+            }
+            let proof = self.search(|p| p.solve_class(context, locals, right_side(&equation)))?;
+            let Some(proof) = proof else { return Ok(None) };
+            let back = self.theorem(symmetric(&equation)?).proof;
+            return Ok(Some(self.step(Step::Transport(back, proof))));
+        }
+        Ok(None)
+    }
+
+    fn try_instance(
+        &mut self,
+        context: &Context,
+        locals: &[Known],
+        known: Known,
+        query: Term,
+    ) -> Result<Option<Pf>> {
+        let Applied { known, premises } = self.open_all(context, known.into())?;
+        if !self.unify_arguments(known.prop, query)? {
+            return Ok(None);
+        }
+        for premise in premises {
+            if self.is_class(premise.target) {
+                let Some(proof) =
+                    self.search(|p| p.solve_class(context, locals, premise.target))?
+                else {
+                    return Ok(None);
+                };
+                self.close(&premise, proof);
+            } else {
+                self.store.side_conditions += 1;
+                if !self.side_condition(&premise)? {
+                    return Ok(None);
+                }
+            }
+        }
+        Ok(Some(known.proof))
+    }
+}

@@ -1,0 +1,351 @@
+//! Using facts: of the library by name, and as the user writes them, with arguments.
+
+use std::sync::Arc;
+
+use irisrs_kernel::{Const, Name, Term, Type, TypeVar, Var, View, builtin};
+use irisrs_syntax::{Error, Expr, ExprKind, Fact, closest, elaborate};
+
+use super::{
+    Context, Failure, Goal, Known, Outcome, Pf, Prover, Result, Step, binder_of, head_const,
+};
+
+/// A fact that has been given arguments, and the premises that this left to prove.
+pub(crate) struct Applied {
+    pub(crate) known: Known,
+    pub(crate) premises: Vec<Goal>,
+}
+
+impl From<Known> for Applied {
+    fn from(known: Known) -> Applied {
+        Applied { known, premises: Vec::new() }
+    }
+}
+
+fn missing(name: &str) -> Failure {
+    Failure::new(format!("this needs `{name}` from the library, which is not loaded"))
+}
+
+impl<'a> Prover<'a> {
+    /// A fact of the library, by its full name.
+    pub(crate) fn fact(&self, name: &str) -> Result<&'a Arc<Fact>> {
+        self.env.scope.fact(name).ok_or_else(|| missing(name))
+    }
+
+    /// A constant of the library, by its full name.
+    pub(crate) fn constant(&self, name: &str) -> Result<Const> {
+        self.env.scope.constant(name).ok_or_else(|| missing(name))
+    }
+
+    /// A lemma of the library, at `terms` for all its variables, applied to proofs of its premises.
+    /// This is the quick way: nothing is checked until the proof is replayed.
+    pub(crate) fn lemma(&mut self, name: &str, terms: &[Term], premises: &[Pf]) -> Result<Pf> {
+        let fact = self.fact(name)?.clone();
+        Ok(self.step(Step::Lemma(fact, terms.to_vec(), premises.to_vec())))
+    }
+
+    /// A theorem with unification variables for the type variables `generic`.
+    pub(crate) fn at_fresh_types(
+        &mut self,
+        theorem: &irisrs_kernel::Theorem,
+        generic: &[TypeVar],
+    ) -> Result<Known> {
+        let types: Vec<(TypeVar, Type)> =
+            generic.iter().map(|&var| (var, self.store.types.fresh(var.small))).collect();
+        let prop = theorem.conclusion().instantiate_types(&types)?;
+        Ok(Known { prop, proof: self.step(Step::Theorem(theorem.clone(), types)) })
+    }
+
+    pub(crate) fn use_fact(&mut self, fact: &Fact) -> Result<Known> {
+        self.at_fresh_types(&fact.theorem, &fact.generic)
+    }
+
+    /// A `∀` at `terms`, whose types are made to fit.
+    pub(crate) fn specialize(&mut self, known: Known, terms: &[Term]) -> Result<Known> {
+        let mut statement = known.prop;
+        for &term in terms {
+            let Some(predicate) = statement.as_forall() else { break };
+            if !self.store.types.unify(binder_of(predicate)?.1, term.ty()) {
+                return Err(
+                    self.failure("{} does not have the type that {} needs", &[term, known.prop])
+                );
+            }
+            statement = if let View::Lam(_, _, body) = predicate.view() { body } else { predicate };
+        }
+        let terms = terms.iter().map(|&term| self.resolve(term)).collect::<Result<Vec<Term>>>()?;
+        let prop = self.resolve(known.prop)?.specialize(&terms)?;
+        Ok(Known { prop, proof: self.step(Step::ForallElim(known.proof, terms)) })
+    }
+
+    /// Gives unification variables to the leading `∀`s of a fact, at most `limit` of them.
+    pub(crate) fn open_foralls(&mut self, known: Known, limit: usize) -> Result<Known> {
+        let (mut metas, mut statement) = (Vec::new(), known.prop);
+        while let Some(predicate) = statement.as_forall().filter(|_| metas.len() < limit) {
+            let (name, ty) = binder_of(predicate)?;
+            metas.push(self.meta(name, ty));
+            statement = if let View::Lam(_, _, body) = predicate.view() { body } else { predicate };
+        }
+        if metas.is_empty() {
+            return Ok(known);
+        }
+        Ok(Known {
+            prop: known.prop.specialize(&metas)?,
+            proof: self.step(Step::ForallElim(known.proof, metas)),
+        })
+    }
+
+    /// Passes the leading `∀`s of a fact, or else its first premise, if it has either.
+    pub(crate) fn open_next(&mut self, context: &Context, applied: &mut Applied) -> Result<bool> {
+        let known = applied.known;
+        if known.prop.as_forall().is_some() {
+            applied.known = self.open_foralls(known, usize::MAX)?;
+        } else if let Some((premise, prop)) = known.prop.as_implies() {
+            let premise = self.subgoal(context, premise);
+            applied.known =
+                Known { prop, proof: self.step(Step::ImpliesElim(known.proof, premise.hole)) };
+            applied.premises.push(premise);
+        } else {
+            return Ok(false);
+        }
+        Ok(true)
+    }
+
+    /// Passes all `∀`s and premises of a fact.
+    pub(crate) fn open_all(&mut self, context: &Context, mut applied: Applied) -> Result<Applied> {
+        applied.known.prop = self.resolve(applied.known.prop)?;
+        while self.open_next(context, &mut applied)? {}
+        Ok(applied)
+    }
+
+    /// Proves `goal` by a lemma of the library, with `terms` for its first variables and the rest
+    /// by unification. Gives the premises that instances do not settle.
+    pub(crate) fn refine(&mut self, goal: &Goal, name: &str, terms: &[Term]) -> Outcome {
+        let known = self.use_fact(self.fact(name)?)?;
+        let known = self.specialize(known, terms)?;
+        let Applied { known, premises } = self.open_all(&goal.context, known.into())?;
+        if !self.unify(known.prop, goal.target)? {
+            return Err(
+                self.failure("the goal {} is not of the form {}", &[goal.target, known.prop])
+            );
+        }
+        self.close(goal, known.proof);
+        self.settle(premises)
+    }
+
+    /// Proves by instances those of `goals` that are about a class, where it can. Gives the others.
+    pub(crate) fn settle(&mut self, goals: Vec<Goal>) -> Outcome {
+        let mut left = Vec::new();
+        for goal in goals {
+            let goal = self.refresh(goal)?;
+            let found = if self.is_class(goal.target) {
+                self.instance(&goal.context, goal.target)?
+            } else {
+                None
+            };
+            match found {
+                Some(proof) => self.close(&goal, proof),
+                None => left.push(goal),
+            }
+        }
+        left.into_iter().map(|goal| self.refresh(goal)).collect()
+    }
+
+    /// A term as the user wrote it. Each `_` becomes a unification variable.
+    pub(crate) fn term(
+        &mut self,
+        context: &Context,
+        expr: &Expr,
+        expected: Option<Type>,
+    ) -> Result<Term> {
+        let mut types = std::mem::take(&mut self.store.types);
+        let scope = self.env.scope;
+        let mut hole = |ty: Type, binders: &[Var]| {
+            let domain: Vec<Type> = binders.iter().map(|var| var.ty).collect();
+            let meta = self.meta(Name::new("x"), Type::curried(&domain, ty));
+            let args: Vec<Term> = binders.iter().map(|&var| Term::var(var)).collect();
+            meta.apply(&args).unwrap_or(meta)
+        };
+        let term = elaborate(scope, context, &mut types, &mut hole, expr, expected);
+        self.store.types = types;
+        self.resolve(term?)
+    }
+
+    pub(crate) fn proposition(&mut self, context: &Context, expr: &Expr) -> Result<Term> {
+        self.term(context, expr, Some(builtin().prop))
+    }
+
+    /// Whether `expr` is a hypothesis or a fact, perhaps with arguments, rather than a term.
+    pub(crate) fn is_proof(&self, context: &Context, expr: &Expr) -> bool {
+        match &expr.kind {
+            ExprKind::App(head, _) => self.is_proof(context, head),
+            ExprKind::Ident(name) if context.contains(*name) => context.hyp(*name).is_some(),
+            ExprKind::Ident(name) => self.env.scope.fact(name.as_str()).is_some(),
+            _ => false,
+        }
+    }
+
+    /// Whether `expr` is a term, rather than a proof or a name that is unknown.
+    pub(crate) fn is_term(&self, context: &Context, expr: &Expr) -> bool {
+        let known =
+            |name: Name| context.contains(name) || self.env.scope.constant(name.as_str()).is_some();
+        !self.is_proof(context, expr)
+            && expr.spine().0.as_ident().is_none_or(|ident| known(ident.name))
+    }
+
+    /// A hypothesis or a fact as the user wrote it, applied to its arguments.
+    pub(crate) fn proof(&mut self, context: &Context, expr: &Expr) -> Result<Applied> {
+        let (head, args) = match &expr.kind {
+            ExprKind::App(head, args) => (&**head, &args[..]),
+            _ => (expr, &[][..]),
+        };
+        self.proof_applied(context, head, args).map_err(|failure| failure.at(expr.span))
+    }
+
+    pub(crate) fn proof_applied(
+        &mut self,
+        context: &Context,
+        head: &Expr,
+        args: &[Expr],
+    ) -> Result<Applied> {
+        if let ExprKind::App(inner, first) = &head.kind {
+            return self.proof_applied(context, inner, &[first, args].concat());
+        }
+        let (known, implicit) = self.named_proof(context, head)?;
+        let mut applied = Applied::from(known);
+        let (named, args): (Vec<&Expr>, Vec<&Expr>) =
+            args.iter().partition(|a| matches!(a.kind, ExprKind::Named(..)));
+        let mut cursor = Arguments { implicit: implicit.iter().copied(), named };
+        for arg in args {
+            while !irisrs_kernel::budget::deep(|| {
+                self.pass(context, &mut applied, &mut cursor, Some(arg))
+            })
+            .map_err(|failure| failure.at(arg.span))?
+            {}
+        }
+        while let Some(arg) = cursor.named.first().copied() {
+            self.pass(context, &mut applied, &mut cursor, None)
+                .map_err(|failure| failure.at(arg.span))?;
+        }
+        Ok(applied)
+    }
+
+    fn named_proof(&mut self, context: &Context, head: &Expr) -> Result<(Known, &'a [bool])> {
+        let ExprKind::Ident(name) = head.kind else {
+            return Err(Failure::new("expected the name of a hypothesis or a lemma").at(head.span));
+        };
+        if let Some(hyp) = context.hyp(name) {
+            return Ok((Known { prop: self.resolve(hyp.known.prop)?, ..hyp.known }, &[]));
+        }
+        let scope = self.env.scope;
+        if let Some(fact) = scope.fact(name.as_str()).filter(|_| !context.contains(name)) {
+            return Ok((self.use_fact(fact)?, &fact.implicit));
+        }
+        if context.contains(name) || scope.constant(name.as_str()).is_some() {
+            return Err(Failure::new(format!("`{name}` is a term, not a proof")).at(head.span));
+        }
+        let local = closest(name.as_str(), context.hyps().map(|hyp| hyp.name.as_str()));
+        let guess = local.or_else(|| scope.suggest(name.as_str()));
+        Err(Error::unknown("hypothesis or lemma", name.as_str(), head.span, guess).into())
+    }
+
+    /// Passes one binder or premise of a fact. Tells whether that used up `arg`.
+    fn pass(
+        &mut self,
+        context: &Context,
+        applied: &mut Applied,
+        cursor: &mut Arguments<impl Iterator<Item = bool>>,
+        arg: Option<&Expr>,
+    ) -> Result<bool> {
+        let known = Known { prop: self.resolve(applied.known.prop)?, ..applied.known };
+        applied.known = known;
+        if let Some(predicate) = known.prop.as_forall() {
+            let (name, ty) = binder_of(predicate)?;
+            let implicit = cursor.implicit.next().unwrap_or(false);
+            let positional = arg.filter(|arg| !implicit && !self.is_proof(context, arg));
+            let named = cursor.take(name);
+            let term = match named.or(positional) {
+                Some(expr) => self.term(context, expr, Some(ty))?,
+                None => self.meta(name, ty),
+            };
+            applied.known = self.specialize(known, &[term])?;
+            return Ok(named.is_none() && positional.is_some());
+        }
+        let Some((premise, prop)) = known.prop.as_implies() else {
+            let unfolded = self.unfold_known(known)?;
+            let message = if arg.is_some() {
+                "{} takes no more arguments"
+            } else {
+                "no variable of this name comes before {}"
+            };
+            applied.known = unfolded.ok_or_else(|| self.failure(message, &[known.prop]))?;
+            return Ok(false);
+        };
+        let is_hole = arg.is_some_and(|arg| matches!(arg.kind, ExprKind::Hole));
+        let mut give = |p: &mut Self, arg| {
+            let goal = p.subgoal(context, premise);
+            let given = p.proof(context, arg)?;
+            let premises = p.exact(&goal, given)?;
+            applied.premises.extend(premises);
+            Ok(goal.hole)
+        };
+        // An instance is implicit, unless the argument is one.
+        let given = match arg.filter(|_| !is_hole) {
+            Some(arg) if self.is_class(premise) => self.attempt(|p| give(p, arg))?,
+            Some(arg) => Some(give(self, arg)?),
+            None => None,
+        };
+        match given {
+            Some(proof) => {
+                applied.known =
+                    Known { prop, proof: self.step(Step::ImpliesElim(known.proof, proof)) }
+            }
+            None => drop(self.open_next(context, applied)?),
+        }
+        Ok(given.is_some() || is_hole)
+    }
+
+    /// Proves `goal` by a fact whose variables and instances are left to infer.
+    pub(crate) fn exact(&mut self, goal: &Goal, mut applied: Applied) -> Outcome {
+        let stated = applied.known.prop;
+        loop {
+            if self.unify(applied.known.prop, goal.target)? {
+                self.close(goal, applied.known.proof);
+                return Ok(applied.premises);
+            }
+            let prop = self.resolve(applied.known.prop)?;
+            applied.known.prop = prop;
+            if prop.as_forall().is_some() {
+                applied.known = self.open_foralls(applied.known, 1)?;
+            } else if prop.as_implies().is_some_and(|(premise, _)| self.is_class(premise)) {
+                self.open_next(&goal.context, &mut applied)?;
+            } else {
+                return Err(
+                    self.failure("this proves {}, but {} is needed", &[stated, goal.target])
+                );
+            }
+        }
+    }
+
+    /// Whether `prop` is an application of a class.
+    pub(crate) fn is_class(&self, prop: Term) -> bool {
+        head_const(super::conclusion_of(prop))
+            .is_some_and(|constant| self.env.hints.class(constant).is_some())
+    }
+}
+
+/// What decides how the `∀`s of a fact get their values.
+struct Arguments<'e, I> {
+    implicit: I,
+    /// The arguments `(x := e)` that have not been used.
+    named: Vec<&'e Expr>,
+}
+
+impl<'e, I> Arguments<'e, I> {
+    fn take(&mut self, binder: Name) -> Option<&'e Expr> {
+        let value = |arg: &'e Expr| match &arg.kind {
+            ExprKind::Named(name, value) if name.name == binder => Some(&**value),
+            _ => None,
+        };
+        let position = self.named.iter().position(|&arg| value(arg).is_some())?;
+        value(self.named.remove(position))
+    }
+}

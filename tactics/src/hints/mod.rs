@@ -1,0 +1,210 @@
+//! What scripts have told the tactics: classes and instances, hints for `auto` and `simpl`, which
+//! definitions are opaque, and the user's own tactics.
+
+mod codec;
+mod commands;
+
+use std::sync::Arc;
+
+use hashbrown::{HashMap, HashSet};
+use irisrs_kernel::{Const, Name, Term};
+use irisrs_syntax::Fact;
+
+use crate::base::{conclusion_of, head_const, rule_pattern};
+
+pub use commands::hint_command;
+
+/// All hints that are in force. Cloning it is cheap.
+#[derive(Clone, Default)]
+pub struct Hints {
+    classes: Arc<HashMap<Const, Arc<Class>>>,
+    auto: Arc<HashMap<(Name, Option<Const>), Vec<AutoHint>>>,
+    simpl_rules: Arc<HashMap<Const, Vec<Arc<Fact>>>>,
+    simpl_unfolds: Arc<HashSet<Const>>,
+    rewrites: Arc<HashMap<Name, Vec<Arc<Fact>>>>,
+    opacity: Arc<HashMap<Const, Opacity>>,
+    macros: Arc<HashMap<Name, Arc<Macro>>>,
+}
+
+/// One addition to the [`Hints`].
+#[derive(Clone)]
+pub struct Hint(Kind);
+
+#[derive(Clone)]
+enum Kind {
+    /// A class, and which of its arguments are inputs.
+    Class(Const, Vec<bool>),
+    Instance(Arc<Fact>, u64),
+    /// A hint for `auto`, and its database.
+    Auto(Name, AutoHint),
+    SimplRule(Arc<Fact>),
+    SimplUnfold(Const),
+    /// An equation for `autorewrite`, and its database.
+    Rewrite(Name, Arc<Fact>),
+    Opacity(Const, Opacity),
+    Macro(Name, Arc<Macro>),
+}
+
+/// When a definition is unfolded without being asked for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Opacity {
+    Transparent,
+    ForInstances,
+    Opaque,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Class {
+    inputs: Vec<bool>,
+    /// Ordered so that the last is tried first.
+    instances: Vec<Instance>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Instance {
+    pub(crate) fact: Arc<Fact>,
+    /// The head of each argument of its conclusion, where that is a constant.
+    pub(crate) keys: Arc<[Option<Const>]>,
+    priority: u64,
+}
+
+#[derive(Clone)]
+pub(crate) enum AutoHint {
+    Resolve(Arc<Fact>),
+    Unfold(Const),
+    /// A tactic, as text, for goals with this head, or for all.
+    Extern(Option<Const>, Arc<str>),
+}
+
+/// A tactic that the user has defined. It is read anew, with its arguments filled in, at each use.
+pub(crate) struct Macro {
+    pub(crate) params: Vec<Name>,
+    pub(crate) body: String,
+}
+
+/// The priority of an instance that states none. Lower numbers are tried first.
+const DEFAULT_PRIORITY: u64 = 10;
+
+impl Hint {
+    /// Makes a predicate a class, whose first argument is its input.
+    pub fn class(constant: Const) -> Hint {
+        Hint(Kind::Class(constant, vec![true]))
+    }
+
+    /// Makes a fact an instance.
+    pub fn instance(fact: Arc<Fact>, priority: Option<u64>) -> Result<Hint, String> {
+        match head_const(conclusion_of(fact.theorem.conclusion())) {
+            Some(_) => Ok(Hint(Kind::Instance(fact, priority.unwrap_or(DEFAULT_PRIORITY)))),
+            None => Err(format!("`{}` does not conclude a class", fact.name.base())),
+        }
+    }
+}
+
+impl Class {
+    /// Whether an instance may not determine the head of the argument at `position`.
+    pub(crate) fn is_input(&self, position: usize) -> bool {
+        self.inputs.get(position).copied().unwrap_or(false)
+    }
+
+    /// The instances, in the order in which they are tried.
+    pub(crate) fn instances(&self) -> impl Iterator<Item = &Instance> {
+        self.instances.iter().rev()
+    }
+}
+
+impl AutoHint {
+    /// The head of the goals that it may prove, if they all have the same.
+    fn key(&self) -> Option<Const> {
+        match self {
+            AutoHint::Resolve(fact) => head_const(conclusion_of(fact.theorem.conclusion())),
+            AutoHint::Unfold(constant) => Some(*constant),
+            AutoHint::Extern(key, _) => *key,
+        }
+    }
+}
+
+impl Hints {
+    /// Puts a hint in force.
+    pub fn declare(&mut self, hint: &Hint) {
+        match hint.0.clone() {
+            Kind::Class(constant, inputs) => self.class_mut(constant).inputs = inputs,
+            Kind::Instance(fact, priority) => {
+                let (head, args) = conclusion_of(fact.theorem.conclusion()).spine();
+                let Some(class) = head.as_const() else { return };
+                let keys = args.into_iter().map(|arg: Term| head_const(arg)).collect();
+                let instances = &mut self.class_mut(class).instances;
+                let position = instances.partition_point(|other| other.priority >= priority);
+                instances.insert(position, Instance { fact, keys, priority });
+            }
+            Kind::Auto(database, hint) => {
+                Arc::make_mut(&mut self.auto).entry((database, hint.key())).or_default().push(hint);
+            }
+            Kind::SimplRule(fact) => {
+                if let Some(head) =
+                    rule_pattern(fact.theorem.conclusion()).and_then(|(_, left)| head_const(left))
+                {
+                    Arc::make_mut(&mut self.simpl_rules).entry(head).or_default().push(fact);
+                }
+            }
+            Kind::SimplUnfold(constant) => {
+                drop(Arc::make_mut(&mut self.simpl_unfolds).insert(constant))
+            }
+            Kind::Rewrite(database, fact) => {
+                Arc::make_mut(&mut self.rewrites).entry(database).or_default().push(fact)
+            }
+            Kind::Opacity(constant, opacity) => {
+                drop(Arc::make_mut(&mut self.opacity).insert(constant, opacity))
+            }
+            Kind::Macro(name, definition) => {
+                drop(Arc::make_mut(&mut self.macros).insert(name, definition))
+            }
+        }
+    }
+
+    /// The names of the tactics that scripts have defined, in order.
+    pub fn user_tactics(&self) -> Vec<&'static str> {
+        let mut names: Vec<&str> = self.macros.keys().map(|name| name.as_str()).collect();
+        names.sort_unstable();
+        names
+    }
+
+    fn class_mut(&mut self, constant: Const) -> &mut Class {
+        let new = || Arc::new(Class { inputs: vec![true], instances: Vec::new() });
+        Arc::make_mut(Arc::make_mut(&mut self.classes).entry(constant).or_insert_with(new))
+    }
+
+    pub(crate) fn class(&self, constant: Const) -> Option<&Class> {
+        self.classes.get(&constant).map(|class| &**class)
+    }
+
+    /// The hints of a database for goals with the head `key`, the latest first.
+    pub(crate) fn auto(
+        &self,
+        database: Name,
+        key: Option<Const>,
+    ) -> impl Iterator<Item = &AutoHint> {
+        let keys = key.map(Some).into_iter().chain([None]);
+        keys.filter_map(move |key| self.auto.get(&(database, key)))
+            .flat_map(|hints| hints.iter().rev())
+    }
+
+    pub(crate) fn simpl_rules(&self, head: Const) -> &[Arc<Fact>] {
+        self.simpl_rules.get(&head).map_or(&[], Vec::as_slice)
+    }
+
+    pub(crate) fn simpl_unfolds(&self, constant: Const) -> bool {
+        self.simpl_unfolds.contains(&constant)
+    }
+
+    pub(crate) fn rewrites(&self, database: Name) -> &[Arc<Fact>] {
+        self.rewrites.get(&database).map_or(&[], Vec::as_slice)
+    }
+
+    pub(crate) fn opacity(&self, constant: Const) -> Opacity {
+        self.opacity.get(&constant).copied().unwrap_or(Opacity::Transparent)
+    }
+
+    pub(crate) fn user_tactic(&self, name: Name) -> Option<&Macro> {
+        self.macros.get(&name).map(|definition| &**definition)
+    }
+}

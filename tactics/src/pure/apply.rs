@@ -1,0 +1,295 @@
+//! Backward reasoning: proving the goal by a fact, and then that fact's premises.
+
+use irisrs_kernel::{Term, builtin};
+use irisrs_syntax::{Expr, ExprKind, Parser};
+
+use super::patterns::{Pattern, pattern};
+use super::{application, commas};
+use crate::base::{Applied, Context, Failure, Goal, Known, Outcome, Prover, Result, Transparency};
+use crate::script::{Entry, Parsed, run};
+
+pub(super) const TACTICS: &[Entry] = &[
+    Entry(
+        "apply",
+        "`apply lemma`, `apply lemma in H`: reasons backwards, or forwards from H",
+        |parser| apply(parser, false),
+    ),
+    Entry(
+        "eapply",
+        "as `apply`, and leaves what it cannot infer as unification variables",
+        |parser| apply(parser, true),
+    ),
+    Entry("refine", "the same as `eapply`", |parser| apply(parser, true)),
+    Entry("exact", "`exact (lemma x H)`: proves the goal by a fact", exact),
+    Entry("eexact", "the same as `exact`", exact),
+    Entry("assumption", "proves the goal by a hypothesis", assumption),
+    Entry("eassumption", "the same as `assumption`", assumption),
+];
+
+/// A fact with its arguments, and those given after `with`.
+pub(super) struct Use {
+    pub(super) head: Expr,
+    pub(super) args: Vec<Expr>,
+    /// Values for the variables that unification leaves open.
+    open: Vec<Expr>,
+}
+
+impl Use {
+    pub(super) fn read(parser: &mut Parser) -> irisrs_syntax::Result<Use> {
+        let (head, mut args) = (application(parser)?, Vec::new());
+        if parser.eat("with") {
+            while args.is_empty() || parser.starts_atom() {
+                args.push(parser.expr(0)?);
+            }
+        }
+        let (args, open) =
+            args.into_iter().partition(|arg| matches!(arg.kind, ExprKind::Named(..)));
+        Ok(Use { head, args, open })
+    }
+
+    pub(super) fn applied(&self, p: &mut Prover, context: &Context) -> Result<Applied> {
+        p.proof_applied(context, &self.head, &self.args)
+            .map_err(|failure| failure.at(self.head.span))
+    }
+
+    /// Gives the values after `with` to the unification variables of `goals` from `first` on.
+    fn instantiate(
+        &self,
+        p: &mut Prover,
+        goals: &[Goal],
+        first: u32,
+        may_stay_open: bool,
+    ) -> Result<()> {
+        let mut values = self.open.iter();
+        for (goal, meta) in p.open_metas(goals, first)? {
+            match values.next() {
+                Some(expr) => {
+                    let value = p.term(&goal.context, expr, Some(meta.ty()))?;
+                    p.unify(meta, value)?;
+                }
+                None if may_stay_open => break,
+                None => {
+                    let failure = p.failure("the goal does not determine {}", &[meta]);
+                    return Err(failure.hint("give it as an argument, or use `eapply`"));
+                }
+            }
+        }
+        values.next().map_or(Ok(()), |extra| {
+            Err(Failure::new("no variable is left for this value").at(extra.span))
+        })
+    }
+}
+
+fn apply(parser: &mut Parser, existential: bool) -> Parsed {
+    parser.eat(":");
+    let direction = ["->", "<-"].into_iter().position(|arrow| parser.eat(arrow));
+    let uses = commas(parser, Use::read)?;
+    let lemma = move |p: &mut Prover, context: &Context, used: &Use| {
+        let mut applied = used.applied(p, context)?;
+        if let Some(direction) = direction {
+            applied = p.open_all(context, applied)?;
+            let half = p.halves(applied.known)?.get(direction).copied();
+            applied.known =
+                half.ok_or_else(|| p.failure("{} is no equivalence", &[applied.known.prop]))?;
+        }
+        Ok::<_, Failure>(applied)
+    };
+    if !parser.eat("in") {
+        return run(move |p, goal| {
+            let (mut goals, mut later) = (vec![goal], Vec::new());
+            for used in &uses {
+                let Some(goal) = goals.pop() else {
+                    return Err(Failure::new("no goal is left for this").at(used.head.span));
+                };
+                later.append(&mut goals);
+                let first = p.next_meta();
+                let applied = lemma(p, &goal.context, used)?;
+                goals = p.apply(&goal, applied)?;
+                used.instantiate(p, &goals, first, existential)?;
+            }
+            p.settle([later, goals].concat())
+        });
+    }
+    let hyps = commas(parser, |parser| {
+        Ok((parser.ident()?, parser.eat("as").then(|| pattern(parser)).transpose()?))
+    })?;
+    run(move |p, goal| {
+        let (mut goals, mut premises) = (vec![goal], Vec::new());
+        for (name, pattern) in &hyps {
+            goals = p.each(goals, |p, mut goal| {
+                let mut known = p.hyp(&goal, *name)?.known;
+                for used in &uses {
+                    let (first, applied) = (p.next_meta(), lemma(p, &goal.context, used)?);
+                    let result = p.apply_to(&goal.context, applied, known)?;
+                    known = result.known;
+                    let all =
+                        [&[Goal { target: known.prop, ..goal.clone() }], &result.premises[..]]
+                            .concat();
+                    used.instantiate(p, &all, first, true)?;
+                    premises.extend(result.premises);
+                }
+                goal.context.set_hyp(name.name, known);
+                let Some(pattern): &Option<Pattern> = pattern else { return Ok(vec![goal]) };
+                goal.context.remove(name.name);
+                p.use_pattern(goal, known, pattern, None)
+            })?;
+        }
+        Ok([goals, p.settle(premises)?].concat())
+    })
+}
+
+fn exact(parser: &mut Parser) -> Parsed {
+    parser.eat(":");
+    let expr = application(parser)?;
+    run(move |p, goal| {
+        let applied = p.proof(&goal.context, &expr)?;
+        let premises = p.exact(&goal, applied)?;
+        match p.settle(premises)?.first() {
+            Some(left) => Err(p.unsolved(left)),
+            None => Ok(Vec::new()),
+        }
+    })
+}
+
+fn assumption(_: &mut Parser) -> Parsed {
+    run(|p, goal| match p.assumption(&goal)? {
+        true => Ok(Vec::new()),
+        false => Err(p.failure("no hypothesis proves {}", &[goal.target])),
+    })
+}
+
+impl Prover<'_> {
+    /// Proves the goal by a hypothesis, if one fits.
+    pub(crate) fn assumption(&mut self, goal: &Goal) -> Result<bool> {
+        for transparency in [Transparency::None, Transparency::All] {
+            for hyp in goal.context.hyps().rev() {
+                if self.unify_with(transparency, hyp.known.prop, goal.target)? {
+                    self.close(goal, hyp.known.proof);
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// The unification variables from `first` on that `goals` still have, oldest first.
+    pub(crate) fn open_metas<'g>(
+        &self,
+        goals: &'g [Goal],
+        first: u32,
+    ) -> Result<Vec<(&'g Goal, Term)>> {
+        let index = |term: Term| {
+            term.as_var().filter(|var| var.meta && var.index >= first).map(|var| var.index)
+        };
+        let mut metas = Vec::new();
+        for goal in goals {
+            let parts = self.resolve(goal.target)?.subterms(Term::has_meta);
+            metas.extend(parts.filter(|&part| index(part).is_some()).map(|meta| (goal, meta)));
+        }
+        metas.sort_by_key(|&(_, meta)| index(meta));
+        metas.dedup_by_key(|(_, meta)| *meta);
+        Ok(metas)
+    }
+
+    /// The two halves of a conjunction, or the two directions of an equivalence.
+    pub(crate) fn halves(&mut self, known: Known) -> Result<Vec<Known>> {
+        let Some(known) = self.as_conjunction(known)? else { return Ok(Vec::new()) };
+        let Some(parts) = known.prop.args_of::<2>(builtin().and) else { return Ok(Vec::new()) };
+        let half =
+            |(lemma, prop)| Ok(Known { prop, proof: self.lemma(lemma, &parts, &[known.proof])? });
+        ["prelude.logic.proj1", "prelude.logic.proj2"].into_iter().zip(parts).map(half).collect()
+    }
+
+    /// A conjunction as it is, and an equivalence as the conjunction of its directions.
+    pub(crate) fn as_conjunction(&mut self, known: Known) -> Result<Option<Known>> {
+        let k = builtin();
+        let Some((a, b)) = known.prop.as_eq() else {
+            return Ok(known.prop.args_of::<2>(k.and).map(|_| known));
+        };
+        let (lemma, relation) = match a.ty() {
+            ty if ty == k.prop => ("prelude.logic.iff_and", k.implies),
+            ty if ty == k.iprop => {
+                ("base.connectives.equiv_entails", crate::proofmode::connectives().entails)
+            }
+            _ => return Ok(None),
+        };
+        let prop = k.and.apply(&[relation.apply(&[a, b])?, relation.apply(&[b, a])?])?;
+        Ok(Some(Known { prop, proof: self.lemma(lemma, &[a, b], &[known.proof])? }))
+    }
+
+    /// Walks along a fact, past its variables and premises, into its definitions and into either
+    /// half of it, until `fits` succeeds.
+    fn find_fit<T>(
+        &mut self,
+        context: &Context,
+        mut applied: Applied,
+        fits: &impl Fn(&mut Self, &Applied) -> Result<Option<T>>,
+    ) -> Result<Option<T>> {
+        loop {
+            applied.known.prop = self.resolve(applied.known.prop)?;
+            if let Some(result) = self.search(|p| fits(p, &applied))? {
+                return Ok(Some(result));
+            }
+            if self.open_next(context, &mut applied)? {
+                continue;
+            }
+            for known in self.halves(applied.known)? {
+                let half = Applied { known, premises: applied.premises.clone() };
+                if let Some(result) = self.search(|p| p.find_fit(context, half, fits))? {
+                    return Ok(Some(result));
+                }
+            }
+            let Some(unfolded) = self.unfold_known(applied.known)? else { return Ok(None) };
+            applied.known = unfolded;
+        }
+    }
+
+    /// Proves `goal` by a fact, and gives the premises that instances do not settle.
+    pub(crate) fn apply(&mut self, goal: &Goal, applied: Applied) -> Outcome {
+        let stated = applied.known.prop;
+        let fits = |p: &mut Self, applied: &Applied| {
+            Ok(p.unify(applied.known.prop, goal.target)?
+                .then(|| (applied.known.proof, applied.premises.clone())))
+        };
+        let Some((proof, premises)) = self.search(|p| p.find_fit(&goal.context, applied, &fits))?
+        else {
+            let shown = crate::proofmode::sections(self.resolve(goal.target)?);
+            let failure = self.failure(
+                "{} does not conclude {}",
+                &[stated, shown.as_ref().map_or(goal.target, |s| s.1)],
+            );
+            return Err(if shown.is_some() {
+                failure.hint("in the proof mode, use `iApply`")
+            } else {
+                failure
+            });
+        };
+        self.close(goal, proof);
+        self.settle(premises)
+    }
+
+    /// What a fact concludes when `known` is one of its premises.
+    pub(crate) fn apply_to(
+        &mut self,
+        context: &Context,
+        applied: Applied,
+        known: Known,
+    ) -> Result<Applied> {
+        let stated = applied.known.prop;
+        let fits = |p: &mut Self, applied: &Applied| {
+            let Some((premise, prop)) = applied.known.prop.as_implies() else { return Ok(None) };
+            if !p.unify(premise, known.prop)? {
+                return Ok(None);
+            }
+            let proof = p.step(crate::base::Step::ImpliesElim(applied.known.proof, known.proof));
+            let mut result = Applied {
+                known: Known { prop: p.resolve(prop)?, proof },
+                premises: applied.premises.clone(),
+            };
+            while result.known.prop.as_implies().is_some() && p.open_next(context, &mut result)? {}
+            Ok(Some(result))
+        };
+        let found = self.search(|p| p.find_fit(context, applied, &fits))?;
+        found.ok_or_else(|| self.failure("no premise of {} matches {}", &[stated, known.prop]))
+    }
+}

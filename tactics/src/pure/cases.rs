@@ -1,0 +1,584 @@
+//! Case analysis and induction, on terms and on facts. Each case first becomes a goal with the
+//! constructor's fields as its leading binders, and patterns then introduce those.
+
+use irisrs_kernel::{Name, Origin, Principle, Term, Theorem, Var, View, builtin};
+use irisrs_syntax::{Expr, Ident, Parser, Span};
+
+use super::apply::Use;
+use super::patterns::{Pattern, branches, pattern};
+use super::place::Places;
+use super::{application, commas, names};
+use crate::base::{Applied, Failure, Goal, Known, Outcome, Prover, Result, Step};
+use crate::base::{abstract_term, binder_of, head_const, occurs, unfold_head};
+use crate::script::{Entry, Parsed, run};
+
+pub(super) const TACTICS: &[Entry] = &[
+    Entry(
+        "destruct",
+        "`destruct t as [x | y] eqn:H`: cases on a term, a fact, or `(decide P)`",
+        destruct,
+    ),
+    Entry("edestruct", "the same as `destruct`", destruct),
+    Entry(
+        "induction",
+        "`induction x as [| y IH] using lemma generalizing z`, on a term or a derivation",
+        induction,
+    ),
+    Entry("case_match", "cases on what the first `match` or `if` in sight is about", |_| {
+        run(|p, goal| p.case_match(goal, false))
+    }),
+    Entry("case_decide", "cases on the condition of the first `if` in sight", |_| {
+        run(|p, goal| p.case_match(goal, true))
+    }),
+    Entry("case_bool_decide", "the same as `case_decide`", |_| {
+        run(|p, goal| p.case_match(goal, true))
+    }),
+];
+
+/// The patterns for the fields of each case. No patterns at all, or `[]`, fit any cases.
+#[derive(Clone, Default)]
+pub(crate) struct Branches {
+    pub(crate) cases: Vec<Vec<Pattern>>,
+    pub(crate) span: Option<Span>,
+}
+
+/// How to take something apart.
+#[derive(Clone, Copy)]
+pub(crate) struct Elimination<'a> {
+    pub(crate) branches: &'a Branches,
+    pub(crate) induction: bool,
+    /// A principle other than the usual one.
+    pub(crate) using: Option<&'a Expr>,
+    /// The pattern for the equation between the term and each of its cases.
+    pub(crate) equation: Option<&'a Pattern>,
+}
+
+impl<'a> Elimination<'a> {
+    pub(crate) fn cases(branches: &'a Branches) -> Self {
+        Elimination { branches, induction: false, using: None, equation: None }
+    }
+}
+
+/// What a case has to introduce: its name by default, and whether it is an induction hypothesis.
+#[derive(Clone, Copy)]
+pub(crate) enum Field {
+    Var(Name, irisrs_kernel::Type),
+    Premise,
+    Hypothesis,
+}
+
+pub(crate) type Case = (Goal, Vec<Field>);
+
+/// `eqn:H`, if it comes next.
+pub(super) fn equation_name(parser: &mut Parser) -> irisrs_syntax::Result<Option<Pattern>> {
+    parser.eat("eqn").then(|| parser.expect(":").and_then(|()| pattern(parser))).transpose()
+}
+
+fn destruct(parser: &mut Parser) -> Parsed {
+    let item = |parser: &mut Parser| {
+        let (used, early) = (Use::read(parser)?, equation_name(parser)?);
+        let pattern = parser.eat("as").then(|| pattern(parser)).transpose()?;
+        Ok((used, pattern, early.or(equation_name(parser)?)))
+    };
+    let items = commas(parser, item)?;
+    run(move |p, goal| {
+        items.iter().try_fold(vec![goal], |goals, (used, pattern, equation)| {
+            p.each(goals, |p, goal| p.destruct(goal, used, pattern.as_ref(), equation.as_ref()))
+        })
+    })
+}
+
+fn induction(parser: &mut Parser) -> Parsed {
+    let expr = application(parser)?;
+    let (mut given, mut using, mut general, mut equation) =
+        (Branches::default(), None, Vec::new(), None);
+    loop {
+        if parser.peek("as") {
+            given = branches(parser)?;
+        } else if parser.eat("using") {
+            using = Some(application(parser)?);
+        } else if parser.peek("eqn") {
+            equation = equation_name(parser)?;
+        } else if parser.eat("generalizing") || parser.eat("in") {
+            while general.is_empty() || parser.eat(",") {
+                general.push(parser.ident()?);
+                general.extend(names(parser));
+            }
+            let _ = parser.eat("⊢") && parser.eat("*");
+        } else {
+            break;
+        }
+    }
+    run(move |p, goal| {
+        let how = Elimination {
+            branches: &given,
+            induction: true,
+            using: using.as_ref(),
+            equation: equation.as_ref(),
+        };
+        p.induction(goal, &expr, &general, &how)
+    })
+}
+
+/// The fields of each of the first `count` cases of a principle, whose motive is a free variable.
+fn fields_of(mut principle: Term, motive: Var, count: usize) -> Result<Vec<Vec<Field>>> {
+    let mut cases = Vec::new();
+    while let Some((mut case, rest)) = principle.as_implies().filter(|_| cases.len() < count) {
+        let mut fields = Vec::new();
+        loop {
+            if let Some(predicate) = case.as_forall() {
+                let (name, ty) = binder_of(predicate)?;
+                fields.push(Field::Var(name, ty));
+                case = if let View::Lam(_, _, body) = predicate.view() { body } else { predicate };
+            } else if let Some((premise, rest)) = case.as_implies() {
+                fields.push(if premise.has_free(motive) {
+                    Field::Hypothesis
+                } else {
+                    Field::Premise
+                });
+                case = rest;
+            } else {
+                break;
+            }
+        }
+        cases.push(fields);
+        principle = rest;
+    }
+    Ok(cases)
+}
+
+/// Names for the fields of a case about `subject`, as Coq chooses them.
+fn default_names(fields: &[Field], subject: Option<Var>, stem: &str) -> Vec<Option<Name>> {
+    let recursive =
+        |field: &Field| matches!((field, subject), (Field::Var(_, ty), Some(var)) if *ty == var.ty);
+    let inductive = |field: &Field| matches!(field, Field::Hypothesis);
+    let numbered = |prefix: &str, position: usize, like: &dyn Fn(&Field) -> bool| {
+        let number = fields[..=position].iter().filter(|field| like(field)).count();
+        let only = fields.iter().filter(|field| like(field)).count() == 1;
+        Name::new(&if only { format!("{prefix}{stem}") } else { format!("{prefix}{stem}{number}") })
+    };
+    let name = |(position, field): (usize, &Field)| match field {
+        _ if recursive(field) => Some(numbered("", position, &recursive)),
+        Field::Hypothesis => Some(numbered("IH", position, &inductive)),
+        Field::Var(..) | Field::Premise => None,
+    };
+    fields.iter().enumerate().map(name).collect()
+}
+
+impl Prover<'_> {
+    /// Introduces binders until `expr`, if it is the name of one.
+    pub(super) fn intro_until(&mut self, goal: Goal, expr: &Expr) -> Result<Goal> {
+        let Some(name) = expr.as_ident().filter(|name| !goal.context.contains(name.name)) else {
+            return Ok(goal);
+        };
+        let reached = self.search(|p| {
+            let mut goal = goal.clone();
+            while !goal.context.contains(name.name) {
+                if goal.target.as_forall().is_none() && goal.target.as_implies().is_none() {
+                    return Ok(None);
+                }
+                let Some(next) = p.intro_pattern(goal, &Pattern::Any, None)?.pop() else {
+                    return Ok(None);
+                };
+                goal = next;
+            }
+            Ok(Some(goal))
+        })?;
+        Ok(reached.unwrap_or(goal))
+    }
+
+    fn destruct(
+        &mut self,
+        goal: Goal,
+        used: &Use,
+        pattern: Option<&Pattern>,
+        equation: Option<&Pattern>,
+    ) -> Outcome {
+        let (mut goal, unnamed) = (self.intro_until(goal, &used.head)?, Branches::default());
+        let branches =
+            if let Some(Pattern::Cases(branches)) = pattern { branches } else { &unnamed };
+        let how = Elimination { equation, ..Elimination::cases(branches) };
+        if !self.is_proof(&goal.context, &used.head) {
+            let term = self.term(&goal.context, &used.head, None)?;
+            let term = self.find_instance(&goal, term)?;
+            return self.case_on_term(goal, term, &how);
+        }
+        let Applied { known, premises } = used.applied(self, &goal.context)?;
+        let hyp = used
+            .head
+            .as_ident()
+            .filter(|_| self.resolve(known.prop).is_ok_and(|prop| prop.as_forall().is_none()));
+        hyp.into_iter().for_each(|name| goal.context.remove(name.name));
+        let goals = match pattern {
+            Some(Pattern::Cases(_)) | None => self.case_on_fact(goal, known, &how)?,
+            Some(pattern) => self.use_pattern(goal, known, pattern, None)?,
+        };
+        Ok([self.settle(premises)?, goals].concat())
+    }
+
+    /// Induction on what `expr` names, with the variables `general` arbitrary in the hypotheses.
+    pub(crate) fn induction(
+        &mut self,
+        goal: Goal,
+        expr: &Expr,
+        general: &[Ident],
+        how: &Elimination,
+    ) -> Outcome {
+        let mut goal = self.intro_until(goal, expr)?;
+        let subject = match self.is_proof(&goal.context, expr) {
+            true => Ok(self.proof(&goal.context, expr)?.known),
+            false => Err(self.term(&goal.context, expr, None)?),
+        };
+        if let (Ok(_), Some(name)) = (subject, expr.as_ident()) {
+            goal.context.remove(name.name);
+        }
+        let vars: Vec<Term> =
+            general.iter().filter_map(|name| goal.context.var(name.name)).map(Term::var).collect();
+        let (goal, hyps) = self.revert_about(goal, &vars)?;
+        let general: Vec<Ident> =
+            general.iter().copied().filter(|name| !hyps.contains(&name.name)).collect();
+        let goal = self.revert_all(goal, &general)?;
+        let goals = match subject {
+            Ok(known) => self.case_on_fact(goal, known, how)?,
+            Err(term) => self.case_on_term(goal, term, how)?,
+        };
+        let names: Vec<Name> = general.iter().map(|name| name.name).chain(hyps).collect();
+        self.each(goals, |p, goal| p.reintroduce(goal, &names))
+    }
+
+    fn reintroduce(&mut self, goal: Goal, names: &[Name]) -> Outcome {
+        names.iter().try_fold(vec![goal], |goals, &name| {
+            self.each(goals, |p, goal| p.intro_pattern(goal, &Pattern::Any, Some(name)))
+        })
+    }
+
+    /// Uses a principle `∀ params P, cases → rest` at `motive`. Gives the cases and the rest.
+    pub(super) fn cases_of(
+        &mut self,
+        goal: &Goal,
+        principle: Known,
+        motive: Term,
+        count: usize,
+    ) -> Result<(Vec<Case>, Known)> {
+        let stand_in = self.fresh_var(Name::new("P"), motive.ty());
+        let shape = self.specialize(principle, &[Term::var(stand_in)])?;
+        let (fields, known) =
+            (fields_of(shape.prop, stand_in, count)?, self.specialize(principle, &[motive])?);
+        let mut applied = Applied::from(known);
+        for _ in &fields {
+            self.open_next(&goal.context, &mut applied)?;
+        }
+        Ok((applied.premises.into_iter().zip(fields).collect(), applied.known))
+    }
+
+    pub(super) fn principle(&mut self, theorem: Theorem) -> Result<Known> {
+        self.at_fresh_types(&theorem, &theorem.conclusion().type_vars())
+    }
+
+    /// Introduces the fields of each case by its patterns, and then does `after`.
+    pub(super) fn open_cases(
+        &mut self,
+        cases: Vec<Case>,
+        branches: &Branches,
+        (subject, stem): (Option<Var>, &str),
+        mut after: impl FnMut(&mut Self, Goal) -> Outcome,
+    ) -> Outcome {
+        let located = |failure: Failure| {
+            if let Some(span) = branches.span { failure.at(span) } else { failure }
+        };
+        let free = branches.cases.len() <= 1 && branches.cases.iter().all(Vec::is_empty);
+        if !free && branches.cases.len() != cases.len() {
+            return Err(located(Failure::new(format!(
+                "the pattern has {} branches, but there are {} cases",
+                branches.cases.len(),
+                cases.len()
+            ))));
+        }
+        let mut left = Vec::new();
+        for (position, (goal, fields)) in cases.into_iter().enumerate() {
+            let mut patterns = branches.cases.get(position).map_or(&[][..], Vec::as_slice);
+            if fields.is_empty() && !patterns.is_empty() {
+                return Err(located(Failure::new(format!(
+                    "case {} has nothing to name",
+                    position + 1
+                ))));
+            }
+            let mut goals = vec![goal];
+            for (at, default) in default_names(&fields, subject, stem).into_iter().enumerate() {
+                // More patterns than fields take the last field apart, as in `(a & b & c)`.
+                let nested = (at + 1 == fields.len() && patterns.len() > 1).then(|| {
+                    Pattern::Cases(Branches { cases: vec![patterns.to_vec()], span: branches.span })
+                });
+                let pattern =
+                    nested.as_ref().or(patterns.split_off_first()).unwrap_or(&Pattern::Any);
+                goals = self.each(goals, |p, goal| p.intro_pattern(goal, pattern, default))?;
+            }
+            left.extend(self.each(goals, &mut after)?);
+        }
+        Ok(left)
+    }
+
+    pub(crate) fn case_on_term(&mut self, goal: Goal, term: Term, how: &Elimination) -> Outcome {
+        let term = self.resolve(term)?;
+        if term.ty() == builtin().prop {
+            return self.case_on_proposition(goal, term, how.branches);
+        }
+        let principle = match (how.using, term.ty().datatype()) {
+            (Some(expr), _) => self.custom_principle(&goal, expr)?,
+            (None, Some(datatype)) => self.principle(datatype.principle(if how.induction {
+                Principle::Induction
+            } else {
+                Principle::Cases
+            })?)?,
+            (None, None) => return Err(self.failure("{} is not of a datatype", &[term])),
+        };
+        let (mut goal, reverted) = self.revert_about(goal, &[term])?;
+        let (subject, mut motive) =
+            (goal.context.as_local(term), abstract_term(self, term, self.resolve(goal.target)?)?);
+        if how.equation.is_some() {
+            let value = self.fresh_var(Name::new("x"), term.ty());
+            let equation = Term::equals(term, Term::var(value))?;
+            motive =
+                Term::lambda(&[value], Term::implies(equation, motive.app(Term::var(value))?)?)?;
+        } else if let Some(var) = subject {
+            goal.context.remove(var.name);
+        }
+        let count = if how.using.is_some() {
+            usize::MAX
+        } else {
+            term.ty().datatype().map_or(0, |d| d.constructors().len())
+        };
+        let (cases, all) = self.cases_of(&goal, principle, motive, count)?;
+        let mut proof = self.specialize(all, &[term])?.proof;
+        if how.equation.is_some() {
+            let same = self.step(Step::Refl(term));
+            proof = self.step(Step::ImpliesElim(proof, same));
+        }
+        self.close(&goal, proof);
+        let cases = cases
+            .into_iter()
+            .map(|(goal, fields)| Ok((self.reduce_matches(goal)?, fields)))
+            .collect::<Result<_>>()?;
+        let stem = subject.map_or("", |var| var.name.as_str());
+        let subject = subject.map(|var| Var { ty: term.ty(), ..var });
+        self.open_cases(cases, how.branches, (subject, stem), |p, goal| {
+            let goal = p.reduce_matches(goal)?;
+            let goals = match how.equation {
+                Some(pattern) => p.intro_pattern(goal, pattern, Some(Name::new("Heq")))?,
+                None => vec![goal],
+            };
+            p.each(goals, |p, goal| p.reintroduce(goal, &reverted))
+        })
+    }
+
+    /// A lemma `∀ params P, cases → ∀ x, P x`, with its parameters left to infer.
+    fn custom_principle(&mut self, goal: &Goal, expr: &Expr) -> Result<Known> {
+        let mut known = self.proof(&goal.context, expr)?.known;
+        while let Some(predicate) = known.prop.as_forall() {
+            if binder_of(predicate)?.1.as_fun().is_some_and(|(_, result)| result == builtin().prop)
+            {
+                return Ok(known);
+            }
+            known = self.open_foralls(known, 1)?;
+        }
+        Err(Failure::new("a principle has the form `∀ P, cases → ∀ x, P x`").at(expr.span))
+    }
+
+    /// Cases on whether a proposition holds, which decide each `if` on it.
+    fn case_on_proposition(&mut self, goal: Goal, prop: Term, branches: &Branches) -> Outcome {
+        let k = builtin();
+        let (either, target) = (
+            self.lemma("prelude.logic.excluded_middle", &[prop], &[])?,
+            self.resolve(goal.target)?,
+        );
+        let mut cases = Vec::new();
+        for (fact, value, lemma) in [
+            (prop, k.truth, "prelude.logic.eq_true"),
+            (k.not.apply(&[prop])?, k.falsity, "prelude.logic.eq_false"),
+        ] {
+            let case = self.subgoal(&goal.context, Term::implies(fact, target)?);
+            let (mut inner, known) = self.intro_premise(&case)?;
+            let decided = Known {
+                prop: Term::equals(prop, value.generic())?,
+                proof: self.lemma(lemma, &[prop], &[known.proof])?,
+            };
+            for test in
+                self.tests_in_sight(&goal)?.into_iter().filter(|(_, tested)| *tested == prop)
+            {
+                let equation = self.under(test.0, decided)?;
+                inner = self.replace_all(inner, &Places::EVERYWHERE, equation)?;
+            }
+            let unfolds = |constant: irisrs_kernel::Const, args: &[Term]| {
+                constant.name().base() == "bool_decide" && args == [value.generic()]
+            };
+            inner = self.convert_at(inner, &Places::EVERYWHERE, |_, term| {
+                Ok(Some(irisrs_kernel::compute(term, &unfolds)?))
+            })?;
+            cases.push((case.hole, (self.revert_known(&inner, known)?, vec![Field::Premise])));
+        }
+        let proof = self.lemma(
+            "prelude.logic.or_ind",
+            &[prop, k.not.apply(&[prop])?, target],
+            &[either, cases[0].0, cases[1].0],
+        )?;
+        self.close(&goal, proof);
+        self.open_cases(
+            cases.into_iter().map(|(_, case)| case).collect(),
+            branches,
+            (None, ""),
+            |_, goal| Ok(vec![goal]),
+        )
+    }
+
+    /// Each `match`, `if` and `bool_decide` of the goal and the hypotheses, with what it tests.
+    fn tests_in_sight(&self, goal: &Goal) -> Result<Vec<(Term, Term)>> {
+        let is_test = |c: irisrs_kernel::Const| {
+            c == builtin().ite
+                || c.name().base() == "bool_decide"
+                || matches!(c.origin(), Origin::Case(_))
+        };
+        let test = |part: Term| match part.view() {
+            View::App(function, tested)
+                if part.loose() == 0 && function.as_const().is_some_and(is_test) =>
+            {
+                Some((function, tested))
+            }
+            _ => None,
+        };
+        let props = [self.resolve(goal.target)?]
+            .into_iter()
+            .chain(self.hyps(goal)?.into_iter().map(|hyp| hyp.known.prop));
+        Ok(props.flat_map(|prop| prop.subterms(|_| true).filter_map(test)).collect())
+    }
+
+    fn case_match(&mut self, goal: Goal, only_propositions: bool) -> Outcome {
+        let tested: Vec<Term> =
+            self.tests_in_sight(&goal)?.into_iter().map(|(_, tested)| tested).collect();
+        let innermost =
+            |term: &&Term| tested.iter().all(|other| other == *term || !occurs(*other, **term));
+        let wanted = |term: &&Term| !only_propositions || term.ty() == builtin().prop;
+        let found = tested.iter().filter(wanted).find(innermost).or(tested.iter().find(wanted));
+        let term = *found
+            .ok_or_else(|| Failure::new("there is no such `match` or `if` outside of binders"))?;
+        let equation = term.as_var().is_none().then_some(&Pattern::Any);
+        self.case_on_term(
+            goal,
+            term,
+            &Elimination { equation, ..Elimination::cases(&Branches::default()) },
+        )
+    }
+
+    pub(crate) fn case_on_fact(&mut self, goal: Goal, known: Known, how: &Elimination) -> Outcome {
+        let (k, mut applied) = (builtin(), Applied::from(known));
+        let connectives =
+            [(k.and, &[2][..]), (k.or, &[1, 1]), (k.ex, &[2]), (k.falsity, &[]), (k.truth, &[0])];
+        let goals = loop {
+            applied = self.open_all(&goal.context, applied)?;
+            let known = self.as_conjunction(applied.known)?.unwrap_or(applied.known);
+            let head = head_const(known.prop);
+            if let Some((_, counts)) =
+                connectives.iter().find(|(connective, _)| Some(*connective) == head)
+            {
+                break self.case_on_connective(goal, known, counts, how.branches)?;
+            } else if let Some(Origin::Inductive(predicate)) = head.map(|head| head.origin()) {
+                break self.case_on_derivation(goal, known, predicate, how)?;
+            } else if known.prop.as_eq().is_some() {
+                break self.case_on_equation(goal, known)?;
+            }
+            let unfolded = self.unfold_known(known)?;
+            applied.known =
+                unfolded.ok_or_else(|| self.failure("{} has no cases", &[known.prop]))?;
+        };
+        Ok([self.settle(applied.premises)?, goals].concat())
+    }
+
+    /// A connective is defined as its own elimination rule. `counts` has the fields of each case.
+    fn case_on_connective(
+        &mut self,
+        goal: Goal,
+        known: Known,
+        counts: &[usize],
+        branches: &Branches,
+    ) -> Outcome {
+        if head_const(known.prop) == Some(builtin().truth) {
+            return Ok(vec![goal]);
+        }
+        let eliminator =
+            unfold_head(known.prop)?.map_or(known, |equation| self.rewrite_known(known, equation));
+        let mut applied = Applied::from(self.specialize(eliminator, &[goal.target])?);
+        for _ in counts {
+            self.open_next(&goal.context, &mut applied)?;
+        }
+        self.close(&goal, applied.known.proof);
+        let mut cases: Vec<Case> = applied
+            .premises
+            .into_iter()
+            .zip(counts.iter().map(|&count| vec![Field::Premise; count]))
+            .collect();
+        if let (Some([predicate]), [(case, _)]) = (known.prop.args_of(builtin().ex), &mut cases[..])
+        {
+            // The witness keeps the name that it has in the fact.
+            let (name, ty) = binder_of(predicate)?;
+            let var = self.fresh_var(name, ty);
+            case.target =
+                Term::forall(&[var], self.resolve(case.target)?.specialize(&[Term::var(var)])?)?;
+        }
+        self.open_cases(cases, branches, (None, ""), |_, goal| Ok(vec![goal]))
+    }
+
+    fn case_on_equation(&mut self, goal: Goal, known: Known) -> Outcome {
+        let back = self.flip(known)?;
+        Ok(vec![match self.substitute_either(&goal, back, &|_| true)? {
+            Some(goal) => goal,
+            None => self.replace_all(goal, &Places::EVERYWHERE, back)?,
+        }])
+    }
+
+    fn case_on_derivation(
+        &mut self,
+        goal: Goal,
+        known: Known,
+        predicate: irisrs_kernel::Predicate,
+        how: &Elimination,
+    ) -> Outcome {
+        let args = known.prop.spine().1;
+        let (params, indices) = args.split_at(predicate.params().len());
+        let (mut goal, reverted) = self.revert_about(goal, indices)?;
+        let motive =
+            indices.iter().rev().try_fold(self.resolve(goal.target)?, |body, &index| {
+                abstract_term(self, index, body)
+            })?;
+        for var in
+            indices.iter().filter_map(|&index| goal.context.as_local(index)).collect::<Vec<Var>>()
+        {
+            if !params.iter().any(|param| param.has_free(var)) {
+                goal.context.remove(var.name);
+            }
+        }
+        let kind = if how.induction { Principle::Induction } else { Principle::Cases };
+        let (cases, proof) = self.derivation_cases(&goal, known, predicate, kind, motive)?;
+        self.close(&goal, proof);
+        self.open_cases(cases, how.branches, (None, predicate.spec().name.base()), |p, goal| {
+            let goal = p.reduce_matches(goal)?;
+            p.reintroduce(goal, &reverted)
+        })
+    }
+
+    /// The cases of a derivation of `known`, and the proof of the motive at its indices.
+    pub(super) fn derivation_cases(
+        &mut self,
+        goal: &Goal,
+        known: Known,
+        predicate: irisrs_kernel::Predicate,
+        kind: Principle,
+        motive: Term,
+    ) -> Result<(Vec<Case>, crate::base::Pf)> {
+        let args = known.prop.spine().1;
+        let (params, indices) = args.split_at(predicate.params().len());
+        let principle = self.principle(predicate.principle(kind)?)?;
+        let principle = self.specialize(principle, params)?;
+        let (cases, all) = self.cases_of(goal, principle, motive, predicate.spec().rules.len())?;
+        let instance = self.specialize(all, indices)?;
+        Ok((cases, self.step(Step::ImpliesElim(instance.proof, known.proof))))
+    }
+}

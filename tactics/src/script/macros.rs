@@ -1,0 +1,109 @@
+//! Tactics that scripts define. A use is expanded as text, so that an argument may be a term, a
+//! name, a pattern or a tactic, and the expansion is read under the notations of that place.
+
+use irisrs_kernel::{Name, budget};
+use irisrs_syntax::{Error, ErrorKind, Ident, Parser, Result, Span};
+
+use super::{Parsed, run, tactic, tactic_names};
+use crate::base::{Failure, Goal, Outcome, Prover};
+
+/// Habits from Coq that have another spelling here.
+const ADVICE: &[(&str, &str)] = &[
+    ("omega", "use `lia`"),
+    ("admit", "end the proof with `Admitted`"),
+    ("match", "there is no `match goal`: name the hypothesis, or use `first [… | …]`"),
+    ("lazymatch", "there is no `match goal`: name the hypothesis, or use `first [… | …]`"),
+    ("iLob", "use `iLöb`"),
+];
+
+/// Reads the arguments of a tactic that is not built in.
+pub(super) fn call(name: Ident, parser: &mut Parser) -> Parsed {
+    let mut args = Vec::new();
+    while let Some(arg) = argument(parser)? {
+        args.push(arg);
+    }
+    let span = parser.span_from(name.span.start);
+    run(move |p, goal| {
+        let definition = p.env.hints.user_tactic(name.name).ok_or_else(|| unknown(p, name))?;
+        if definition.params.len() != args.len() {
+            let message = format!("`{}` takes {} arguments", name.name, definition.params.len());
+            return Err(Failure::fatal(Error::new(ErrorKind::Syntax, span, message)));
+        }
+        p.run_text(&expand(&definition.body, &definition.params, &args), goal)
+            .map_err(|f| f.moved_to(span))
+    })
+}
+
+impl Prover<'_> {
+    /// Reads a tactic and runs it. The places in a failure refer to `text`.
+    pub(crate) fn run_text(&mut self, text: &str, goal: Goal) -> Outcome {
+        budget::spend(200 + text.len() as u64)?;
+        let mut parser = Parser::new(self.env.scope, text, Span::new(0, text.len()));
+        let parsed = tactic(&mut parser).and_then(|tactic| parser.finish().map(|()| tactic));
+        parsed.map_err(Failure::fatal)?.run(self, goal)
+    }
+}
+
+fn unknown(p: &Prover, name: Ident) -> Failure {
+    let error =
+        Error::new(ErrorKind::Name, name.span, format!("no tactic is called `{}`", name.name));
+    let known = tactic_names().iter().map(|&(name, _)| name).chain(p.env.hints.user_tactics());
+    let advice = ADVICE
+        .iter()
+        .find(|(habit, _)| *habit == name.name.as_str())
+        .map(|(_, advice)| (*advice).to_owned());
+    let guess = || {
+        irisrs_syntax::closest(name.name.as_str(), known)
+            .map(|other| format!("did you mean `{other}`?"))
+    };
+    Failure::fatal(match advice.or_else(guess) {
+        Some(hint) => error.with_hint(hint),
+        None => error,
+    })
+}
+
+/// The text of the next argument: a name, a number, a string, or anything in brackets.
+fn argument(parser: &mut Parser) -> Result<Option<String>> {
+    if parser.eat("ltac") {
+        parser.expect(":")?;
+    }
+    let (start, text) = (parser.pos(), parser.rest());
+    if parser.peek("(") || parser.peek("[") {
+        let mut depth = 0_usize;
+        loop {
+            if parser.string().is_err() {
+                let Some(next) = parser.rest().chars().next() else {
+                    return Err(parser.error("`)`"));
+                };
+                depth = depth + usize::from("([".contains(next)) - usize::from(")]".contains(next));
+                parser.reset(parser.pos() + next.len_utf8());
+            }
+            if depth == 0 {
+                break;
+            }
+        }
+    } else if !(parser.ident().is_ok()
+        || parser.number().is_ok()
+        || parser.string().is_ok()
+        || parser.eat("_"))
+    {
+        return Ok(None);
+    }
+    Ok(Some(text[..parser.span_from(start).end - start].to_owned()))
+}
+
+/// `body` with each word that is a parameter replaced by its argument, except in strings.
+fn expand(body: &str, params: &[Name], args: &[String]) -> String {
+    let in_word = |c: char| c.is_alphanumeric() || c == '_' || c == '\'';
+    let mut expansion = String::new();
+    for (number, piece) in body.split_inclusive('"').enumerate() {
+        for chunk in piece.split_inclusive(|c| !in_word(c)) {
+            let word = chunk.trim_end_matches(|c| !in_word(c));
+            let position =
+                params.iter().position(|param| number % 2 == 0 && param.as_str() == word);
+            expansion += position.map_or(word, |position| &args[position]);
+            expansion += &chunk[word.len()..];
+        }
+    }
+    expansion
+}
