@@ -1,7 +1,8 @@
 //! `Search`: the facts that mention some constants, hold some patterns, or have some text.
 
+use hashbrown::HashMap;
 use irisrs_kernel::{Name, Term, Type, TypeCon, TypeView, Var, View, budget};
-use irisrs_syntax::{Fact, NoLocals, Parser, TypeMetas, elaborate, print};
+use irisrs_syntax::{Fact, Locals, NoLocals, Parser, TypeMetas, elaborate, print};
 
 use super::Session;
 use crate::diagnostic::Diagnostic;
@@ -43,6 +44,7 @@ impl Session {
             let is_name = text.chars().all(|c| c.is_alphanumeric() || "_'.".contains(c));
             return Ok(if is_name { Criterion::Name(text) } else { Criterion::Symbol(text) });
         }
+        let (start, text) = (parser.pos(), parser.rest());
         let expr = parser.expr(0)?;
         if let Some(name) = expr.as_ident().map(|ident| ident.name.as_str())
             && let (None, Some(con)) = (scope.constant(name), scope.type_con(name))
@@ -50,7 +52,8 @@ impl Session {
             return Ok(Criterion::Type(con));
         }
         let mut metas = TypeMetas::default();
-        Ok(Criterion::Pattern(elaborate(scope, &NoLocals, &mut metas, &mut holes(), &expr, None)?))
+        let named = Wildcards::new(&text[..expr.span.end.saturating_sub(start)], &mut metas);
+        Ok(Criterion::Pattern(elaborate(scope, &named, &mut metas, &mut holes(), &expr, None)?))
     }
 
     fn meets(&self, fact: &Fact, criterion: &Criterion) -> bool {
@@ -70,6 +73,34 @@ impl Session {
     }
 }
 
+/// The wildcards of a pattern that have names, such as `?x`.
+struct Wildcards(HashMap<Name, Term>);
+
+impl Wildcards {
+    fn new(pattern: &str, metas: &mut TypeMetas) -> Wildcards {
+        let wildcard = |after: &str| {
+            let word = after.split(|c: char| !c.is_alphanumeric() && !"_'".contains(c)).next();
+            let name = Name::new(&format!("?{}", word.unwrap_or_default()));
+            (name, Term::var(Var { name, index: 0, meta: true, ty: metas.fresh(false) }))
+        };
+        Wildcards(pattern.split('?').skip(1).map(wildcard).collect())
+    }
+}
+
+impl Locals for Wildcards {
+    fn term(&self, name: Name) -> Option<Term> {
+        self.0.get(&name).copied()
+    }
+
+    fn type_var(&self, _: Name) -> Option<Type> {
+        None
+    }
+
+    fn variables(&self) -> Vec<Var> {
+        Vec::new()
+    }
+}
+
 /// Makes a new unification variable for each `_`.
 pub(super) fn holes() -> impl FnMut(Type, &[Var]) -> Term {
     let mut index = 0;
@@ -80,11 +111,15 @@ pub(super) fn holes() -> impl FnMut(Type, &[Var]) -> Term {
 }
 
 fn matches(pattern: Term, term: Term) -> bool {
-    let mut pending = vec![(pattern, term)];
+    let (mut pending, mut bound) = (vec![(pattern, term)], HashMap::new());
     while let Some((pattern, term)) = pending.pop() {
         match (pattern.view(), term.view()) {
             _ if budget::spend(1).is_err() => return false,
-            (View::Var(var), _) if var.meta => {}
+            (View::Var(var), _) if var.meta => {
+                if *bound.entry((var.name, var.index)).or_insert(term) != term {
+                    return false;
+                }
+            }
             (View::App(f, a), View::App(g, b)) => pending.extend([(a, b), (f, g)]),
             (View::Lam(_, _, a), View::Lam(_, _, b)) => pending.push((a, b)),
             (View::Const(a), View::Const(b)) if a == b => {}

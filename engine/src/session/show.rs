@@ -25,7 +25,17 @@ impl Session {
     }
 
     pub(super) fn fact(&self, fact: &Fact) -> String {
-        self.labelled(self.scope().short_name(fact), ":", &self.term(fact.theorem.conclusion()))
+        // `Z.add_comm` keeps its `Z`, as does any name under a capitalised module.
+        let name = fact.name.as_str();
+        let is_inner = |at: &usize| name[*at..].starts_with(char::is_uppercase);
+        let starts = name.match_indices('.').map(|(dot, _)| dot + 1);
+        let inner = std::iter::once(0).chain(starts).find(is_inner).map(|at| &name[at..]);
+        let short = self.scope().short_name(fact);
+        self.labelled(
+            inner.filter(|inner| inner.len() > short.len()).unwrap_or(short),
+            ":",
+            &self.term(fact.theorem.conclusion()),
+        )
     }
 
     pub(super) fn definition(&self, constant: Const) -> String {

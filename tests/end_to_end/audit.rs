@@ -1,0 +1,54 @@
+//! `irisrs audit`.
+
+use serde_json::json;
+
+use crate::sandbox::{BAD, GOOD, Sandbox};
+
+#[test]
+fn rules_and_assumptions_are_listed_transitively() {
+    let rule = "sep_comm";
+    let sandbox = Sandbox::new();
+    sandbox.write("b.irisrs", format!("Axiom cheat : 1 = 2. Lemma step : 1 = 2. exact cheat. Qed. Lemma turn (P Q : iProp) : P ∗ Q ⊢ Q ∗ P. apply {rule}. Qed."));
+    let far =
+        "Lemma far (P Q : iProp) : 1 = 2 ∧ (P ∗ Q ⊢ Q ∗ P). split. exact step. apply turn. Qed.";
+    sandbox.write("a.irisrs", format!("Require b. {GOOD} {far}"));
+
+    let objects = sandbox.run("audit --json a.irisrs").exits(0).objects();
+    let good = json!({
+        "name": "good", "module": "a", "file": "a.irisrs",
+        "statement": "∀ n : nat, n = n", "rules": [], "assumptions": [],
+    });
+    assert_eq!((objects.len(), &objects[0]), (2, &good));
+    assert_eq!(objects[1]["assumptions"], json!(["cheat"]));
+    assert!(objects[1]["rules"].as_array().unwrap().contains(&rule.into()));
+    sandbox
+        .run("audit a.irisrs")
+        .prints("assumptions: b.cheat")
+        .prints("2 theorems, 1 with assumptions");
+}
+
+#[test]
+fn an_axiom_cannot_pass_for_a_rule_by_its_name() {
+    let sandbox = Sandbox::new();
+    sandbox.bare("a.irisrs", "Axiom sep_comm : False. Lemma oops : False. exact sep_comm. Qed.");
+    let objects = sandbox.run("audit --json a.irisrs").objects();
+    assert_eq!(
+        (&objects[1]["rules"], &objects[1]["assumptions"]),
+        (&json!([]), &json!(["sep_comm"]))
+    );
+}
+
+#[test]
+fn a_failed_proof_fails_the_audit_and_counts_as_an_assumption() {
+    let run = Sandbox::new().bare("a.irisrs", BAD).run("audit a.irisrs");
+    run.exits(1).prints("assumptions: a.bad").complains("a.irisrs:2:8");
+}
+
+#[test]
+fn every_trusted_rule_is_printed() {
+    let objects = Sandbox::new().run("audit --rules --json").exits(0).objects();
+    let printed: Vec<&str> = objects.iter().map(|rule| rule["name"].as_str().unwrap()).collect();
+    let trusted: Vec<&str> = irisrs_rules::rules().iter().map(|rule| rule.name.as_str()).collect();
+    assert_eq!(printed, trusted);
+    assert!(objects.iter().any(|rule| rule["statement"].as_str().unwrap().contains('∗')));
+}

@@ -1,0 +1,9 @@
+//! Runs the `irisrs` program as a user would, each test in a folder and with a cache of its own.
+
+mod audit;
+mod bad_input;
+mod cache;
+mod check;
+mod modules;
+mod repl;
+mod sandbox;

@@ -1,0 +1,83 @@
+//! `irisrs repl`, with piped input.
+
+use std::fs;
+
+use crate::sandbox::{BAD, GOOD, Run, Sandbox};
+
+fn converse(sandbox: &Sandbox, input: &str) -> Run {
+    sandbox.pipe("repl", input)
+}
+
+#[test]
+fn the_goals_follow_each_sentence() {
+    let input = "Lemma swap (P Q : iProp) :\n  P ∗ Q ⊢ Q ∗ P.\niIntros \"[HP HQ]\". iFrame.\nQed.";
+    let run = converse(&Sandbox::new(), input);
+    run.exits(0).prints("P ∗ Q ⊢ Q ∗ P").prints("\"HP\" : P").prints("No more goals");
+    run.prints("swap is proved.");
+}
+
+#[test]
+fn a_failed_sentence_leaves_the_proof_as_it_was() {
+    let input =
+        "Goal 1 = 1 ∧ 2 = 2.\nsplit; fail.\nnonsense (.\nsplit. reflexivity. reflexivity. Qed.";
+    let run = converse(&Sandbox::new(), input);
+    run.exits(1).complains("<input>:2:").complains("<input>:3:").prints("is proved.");
+}
+
+#[test]
+fn undo_takes_back_tactics_and_definitions() {
+    let input = "
+        Definition c := 0. Lemma c_zero : c = 0. reflexivity. Qed.
+        Undo 4. Fail Check c_zero.
+        Definition c := 1. Goal c = 1 ∧ True. split. Undo. Show. Compute c.";
+    let run = converse(&Sandbox::new(), input);
+    assert!(run.exits(0).out.trim_end().ends_with("c = 1 ∧ True\n= 1\n: nat"), "{run:?}");
+    converse(&Sandbox::new(), "Undo.").exits(1).complains("can be undone");
+}
+
+#[test]
+fn modules_can_be_required() {
+    let sandbox = Sandbox::new();
+    sandbox.bare("b.irisrs", GOOD).bare("c.irisrs", BAD);
+    converse(&sandbox, "Require Import b.\nCheck good.").exits(0).prints("good : ");
+    converse(&sandbox, "Require Import c.\nFail Check bad.").exits(1).complains("c.irisrs:2:8");
+}
+
+#[test]
+fn the_script_is_saved_but_replaces_no_file_unasked() {
+    let sandbox = Sandbox::new();
+    sandbox.write("kept.irisrs", "mine");
+    let proof = "Lemma t : 1 = 1. Proof. Check t0. symmetry. Undo. Show. reflexivity. Qed.\n";
+    let run = converse(&sandbox, &format!("{proof}:save new.irisrs\n:save kept.irisrs\n"));
+    run.complains("kept.irisrs exists");
+    let contents = |name| fs::read_to_string(sandbox.path(name)).unwrap();
+    assert_eq!(contents("new.irisrs"), "Lemma t : 1 = 1.\nProof.\n  reflexivity.\nQed.\n");
+    assert_eq!(contents("kept.irisrs"), "mine");
+    converse(&sandbox, &format!("{proof}:save! kept.irisrs\n"));
+    assert_eq!(contents("kept.irisrs"), contents("new.irisrs"));
+}
+
+#[test]
+fn a_file_is_stepped_through_forward_and_back() {
+    let sandbox = Sandbox::new();
+    sandbox.bare("a.irisrs", &format!("(* why *)\n{GOOD}{BAD}"));
+    let run = sandbox.pipe(
+        "repl a.irisrs",
+        ":next 2\n:goto 3\nCheck good.\n:goto 2\nFail Check good.\n:script\n",
+    );
+    run.exits(0).prints("   2 | Lemma good").prints("At line 3.").prints("At line 2.");
+    assert!(
+        run.out.ends_with("Unset Prelude. (* why *)\nLemma good (n : nat) : n = n.\n"),
+        "{run:?}"
+    );
+    let run = sandbox.pipe("repl a.irisrs", ":run\n:skip\n:skip\nAbort.\n:next\n");
+    run.exits(1).complains("a.irisrs:5:8").prints("End of the file.");
+    sandbox.pipe("repl absent.irisrs", "").exits(2);
+}
+
+#[test]
+fn input_that_ends_inside_a_sentence_is_an_error() {
+    let sandbox = Sandbox::new();
+    converse(&sandbox, "Unset Prelude.\nCheck 1").exits(1).complains("<input>:2:1");
+    converse(&sandbox, "help\n:help reflexivity\n:quit\nCheck").exits(0).prints(":save FILE");
+}

@@ -1,0 +1,100 @@
+//! Replays every script of the repository through the kernel, as one named test each.
+//!
+//! The scripts under `proofs` and `tests/scripts/pass` must check with no assumption. Those under
+//! `tests/scripts/fail` must give exactly the diagnostics that they announce, each in a comment on
+//! the line after the offending one:
+//!
+//! ```text
+//! Check nothing.
+//! (* error[name]: a part of the message or of its hint *)
+//! ```
+//!
+//! No cache is used, but the tests of one run share the imports that they have checked.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use irisrs::project::{Project, on_large_stack, scripts};
+use irisrs::{Diagnostic, Kind, Source};
+use libtest_mimic::{Arguments, Failed, Trial};
+
+const FAILING: &str = "tests/scripts/fail";
+const FOLDERS: [&str; 3] = ["proofs", "tests/scripts/pass", FAILING];
+
+fn main() {
+    std::env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("..")).unwrap();
+    let folders = FOLDERS.map(PathBuf::from);
+    let project = Arc::new(Project::new(&folders, None));
+    let trials = folders.iter().flat_map(|folder| scripts(folder)).map(|path| {
+        let (path, project) = (path.unwrap(), Arc::clone(&project));
+        Trial::test(path.display().to_string(), move || on_large_stack(|| replay(&project, &path)))
+    });
+    libtest_mimic::run(&Arguments::from_args(), trials.collect()).exit();
+}
+
+fn replay(project: &Project, path: &Path) -> Result<(), Failed> {
+    let outcome = project.check(&[path.to_owned()], &|_| {});
+    let file = outcome.files.iter().find(|file| file.requested).ok_or("it cannot be read")?;
+    let mut expected = announcements(file.source.text())?;
+    if !path.starts_with(FAILING) && !expected.is_empty() {
+        return Err(format!("only the scripts under {FAILING} may announce errors").into());
+    }
+    let mut problems = Vec::new();
+    for diagnostic in file.module.diagnostics().iter().filter(|d| d.kind != Kind::Answer) {
+        match expected.iter().position(|one| one.fits(&file.source, diagnostic)) {
+            Some(position) => _ = expected.remove(position),
+            None => problems.push(describe(&file.source, diagnostic)),
+        }
+    }
+    for Announcement { line, kind, text } in expected {
+        problems.push(format!("{}:{line}: expected error[{kind}]: {text}", path.display()));
+    }
+    if problems.is_empty() { Ok(()) } else { Err(problems.join("\n").into()) }
+}
+
+/// A diagnostic that a script says it gives.
+struct Announcement<'a> {
+    /// The last line before the comment that is not such a comment itself.
+    line: usize,
+    kind: &'a str,
+    text: &'a str,
+}
+
+impl Announcement<'_> {
+    fn fits(
+        &self,
+        source: &Source,
+        Diagnostic { kind, span, message, hint, .. }: &Diagnostic,
+    ) -> bool {
+        (source.position(span.start).0..=source.position(span.end).0).contains(&self.line)
+            && kind.name() == self.kind
+            && [message].into_iter().chain(hint).any(|words| words.contains(self.text))
+    }
+}
+
+fn announcements(text: &str) -> Result<Vec<Announcement<'_>>, Failed> {
+    let (mut found, mut offending) = (Vec::new(), 0);
+    for (number, line) in (1..).zip(text.lines()) {
+        let Some(rest) = line.trim().strip_prefix("(* error[") else {
+            offending = number;
+            continue;
+        };
+        let parts = rest.strip_suffix("*)").and_then(|rest| rest.split_once("]:"));
+        let (kind, text) =
+            parts.ok_or(format!("line {number} is not `(* error[KIND]: text *)`"))?;
+        found.push(Announcement { line: offending, kind, text: text.trim() });
+    }
+    Ok(found)
+}
+
+fn describe(
+    source: &Source,
+    Diagnostic { kind, span, message, goal, hint }: &Diagnostic,
+) -> String {
+    let (line, column) = source.position(span.start);
+    let mut text = format!("{}:{line}:{column}: error[{}]: {message}", source.name(), kind.name());
+    for detail in goal.iter().chain(hint) {
+        text += &format!("\n    {}", detail.replace('\n', "\n    "));
+    }
+    text
+}
