@@ -66,7 +66,7 @@ fn a_million_parentheses_reach_a_limit() {
 
 #[test]
 fn a_tactic_that_repeats_for_ever_reaches_a_limit_even_under_fail() {
-    let run = capped("Goal 1 = 2. Fail repeat symmetry. Abort.");
+    let run = capped("Goal 1 = 2. Fail repeat (assert (0 = 0) by reflexivity). Abort.");
     assert_eq!(run.exits(3).places(), ["a.irisrs:1 limit"]);
 }
 

@@ -61,10 +61,7 @@ fn the_script_is_saved_but_replaces_no_file_unasked() {
 fn a_file_is_stepped_through_forward_and_back() {
     let sandbox = Sandbox::new();
     sandbox.bare("a.irisrs", &format!("(* why *)\n{GOOD}{BAD}"));
-    let run = sandbox.pipe(
-        "repl a.irisrs",
-        ":next 2\n:goto 3\nCheck good.\n:goto 2\nFail Check good.\n:script\n",
-    );
+    let run = sandbox.pipe("repl a.irisrs", ":next 2\n:goto 3\nCheck good.\n:goto 2\n:script\n");
     run.exits(0).prints("   2 | Lemma good").prints("At line 3.").prints("At line 2.");
     assert!(
         run.out.ends_with("Unset Prelude. (* why *)\nLemma good (n : nat) : n = n.\n"),

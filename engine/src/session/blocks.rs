@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 use irisrs_kernel::Name;
-use irisrs_syntax::{Ident, Span};
+use irisrs_syntax::{Declaration, Ident, Span};
 use rpds::VectorSync;
 
 use super::{Reply, Sentence, Session, Verb, new_name};
@@ -20,10 +20,11 @@ use crate::world::World;
 pub(super) struct Block {
     ident: Ident,
     is_section: bool,
-    /// The session's prefix and world before it, and how many items there were.
+    /// The session's prefix, world and views before it, and how many items there were.
     prefix: Name,
     world: World,
     first_item: usize,
+    views: VectorSync<Declaration>,
     /// The hint commands of a section that are to run again after it, on the general facts.
     hints: VectorSync<Arc<str>>,
 }
@@ -54,6 +55,7 @@ impl Session {
             prefix: self.prefix,
             world: self.world.clone(),
             first_item: self.items.len(),
+            views: std::mem::take(&mut self.views),
             hints: VectorSync::new_sync(),
         });
         if !is_section {
@@ -76,13 +78,20 @@ impl Session {
             None => return Err(error("no section or module is open".into())),
         };
         self.blocks.drop_first_mut();
-        (self.prefix, self.world) = (block.prefix, block.world);
+        let inside = std::mem::replace(&mut self.world, block.world).scope;
+        let views = std::mem::replace(&mut self.views, block.views);
+        self.prefix = block.prefix;
         self.imported.iter().for_each(|module| self.world.import(module));
         let inner: Vec<Item> =
             (block.first_item..self.items.len()).map(|at| self.items[at].clone()).collect();
         inner.iter().for_each(|item| self.world.apply(item));
         if !block.is_section {
             self.uncover(&inner, block.first_item);
+        } else if self.in_section() {
+            for view in &views {
+                let widened = inside.widen(view, self.scope()).map_err(self.refused(span))?;
+                self.declare(widened);
+            }
         }
         for text in &block.hints {
             // A hint about one of the section's own hypotheses fails here, and so ends with it.

@@ -133,11 +133,11 @@ fn class_body(parser: &mut Parser) -> Result<(Option<Ident>, Span), Diagnostic> 
     parser.expr(200)?;
     let body = parser.span_from(start);
     if braced && method.is_some() {
-        parser.eat(";");
-        let span = Span::new(parser.pos(), parser.pos());
-        parser
-            .expect("}")
-            .map_err(|_| Diagnostic::new(Kind::Definition, span, CLASS).with_hint(CLASS_HINT))?;
+        if parser.eat(";") && !parser.peek("}") {
+            let span = Span::new(parser.pos(), parser.pos());
+            return Err(Diagnostic::new(Kind::Definition, span, CLASS).with_hint(CLASS_HINT));
+        }
+        parser.expect("}")?;
     }
     parser.finish()?;
     Ok((method, body))

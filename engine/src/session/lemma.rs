@@ -59,7 +59,7 @@ impl Session {
         let scope = self.scope().clone();
         let mut parser = sentence.arguments(&scope);
         let claim = self.claim(sentence, &mut parser)?;
-        self.open_proof(claim);
+        self.open_proof(Arc::new(claim));
         if parser.eat(":=") { self.prove_by_term(&parser) } else { Ok(Vec::new()) }
     }
 

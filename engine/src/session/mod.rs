@@ -52,6 +52,8 @@ pub struct Session {
     taken: HashTrieSetSync<Name>,
     /// The assumptions that a diagnostic has been given for.
     reported: HashTrieSetSync<Name>,
+    /// The local forms in which the open sections see their own lasting declarations.
+    views: VectorSync<Declaration>,
     /// The open sections and modules, innermost first.
     blocks: ListSync<Block>,
     proving: Option<Proving>,
@@ -71,6 +73,7 @@ impl Session {
             items: VectorSync::new_sync(),
             taken: HashTrieSetSync::new_sync(),
             reported: HashTrieSetSync::new_sync(),
+            views: VectorSync::new_sync(),
             blocks: ListSync::new_sync(),
             proving: None,
             started: false,
@@ -105,8 +108,10 @@ impl Session {
     pub(crate) fn run_sentence(&mut self, sentence: &Sentence, imports: &Imports) -> Reply {
         let sentences = self.proving.as_ref().filter(|_| sentence.verb == Verb::Qed);
         let steps = STEPS + STEPS_PER_SENTENCE * sentences.map_or(0, Proving::length) as u64;
-        let mut next = self.clone();
-        let result = metered(steps, || next.dispatch(sentence, imports));
+        // A tactic undoes its own failure, and so saves the copy of the whole proof.
+        let in_place = sentence.verb == Verb::Other && sentence.fails == 0;
+        let mut copy = (!in_place).then(|| self.clone());
+        let result = metered(steps, || copy.as_mut().unwrap_or(self).dispatch(sentence, imports));
         let mut reply = result.ok_or_else(|| {
             let message = "internal error: this sentence has met a bug in irisrs";
             Diagnostic::new(Kind::Tactic, sentence.span, message)
@@ -124,7 +129,11 @@ impl Session {
             };
         }
         match &mut reply {
-            Ok(_) if sentence.fails == 0 => *self = Session { started: true, ..next },
+            Ok(_) if sentence.fails == 0 => {
+                if let Some(next) = copy {
+                    *self = Session { started: true, ..next };
+                }
+            }
             Err(error) if matches!(sentence.verb, Verb::Other | Verb::Qed) => {
                 error.goal = self.first_goal();
             }
@@ -214,7 +223,16 @@ impl Session {
     }
 
     fn declare(&mut self, declarations: impl IntoIterator<Item = Declaration>) {
-        declarations.into_iter().for_each(|d| self.add(Item::Declaration(d), false));
+        for declaration in declarations {
+            if let Declaration::Local(inner) = &declaration
+                && inner.name().is_some_and(|name| {
+                    self.taken.contains(&name) || matches!(**inner, Declaration::Fact(_))
+                })
+            {
+                self.views.push_back_mut(declaration.clone());
+            }
+            self.add(Item::Declaration(declaration), false);
+        }
     }
 
     fn qualify(&self, name: &str) -> Name {

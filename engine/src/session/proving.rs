@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use irisrs_kernel::Name;
+use irisrs_kernel::{Name, budget};
 use irisrs_syntax::{Span, StatementBinder};
 use irisrs_tactics::Proof;
-use rpds::ListSync;
+use rpds::VectorSync;
 
 use super::lemma::Claim;
-use super::{Reply, Sentence, Session, Verb, printing};
+use super::{Reply, STEPS, Sentence, Session, Verb, printing};
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::module::Item;
 
@@ -17,14 +17,14 @@ use crate::module::Item;
 pub(super) struct Proving {
     claim: Arc<Claim>,
     pub proof: Arc<Proof>,
-    /// The proof before each of its sentences, latest first.
-    earlier: ListSync<Arc<Proof>>,
+    /// Its sentences. `Undo` runs them again, since a copy of the proof for each would be large.
+    script: VectorSync<Box<str>>,
 }
 
 impl Proving {
     /// The number of its sentences.
     pub(super) fn length(&self) -> usize {
-        self.earlier.len()
+        self.script.len()
     }
 
     pub(super) fn unfinished(&self) -> Diagnostic {
@@ -69,7 +69,7 @@ impl Session {
     }
 
     /// Opens the proof of `claim`, in the context of the open sections.
-    pub(super) fn open_proof(&mut self, claim: Claim) {
+    pub(super) fn open_proof(&mut self, claim: Arc<Claim>) {
         let (scope, statement) = (self.scope(), &claim.statement);
         let types = [scope.section_type_variables(), &statement.type_vars].concat();
         let variables =
@@ -82,15 +82,13 @@ impl Session {
         let context: Vec<_> =
             variables.chain(hypotheses).chain(statement.binders.clone()).collect();
         let proof = Arc::new(Proof::start(&types, &context, statement.conclusion));
-        self.proving =
-            Some(Proving { claim: Arc::new(claim), proof, earlier: ListSync::new_sync() });
+        self.proving = Some(Proving { claim, proof, script: VectorSync::new_sync() });
     }
 
     pub(super) fn tactic(&mut self, source: &str, span: Span) -> Reply {
         if let Some(proving) = &mut self.proving {
-            let mut proof = Proof::clone(&proving.proof);
-            proof.step(self.world.env(), source, span)?;
-            proving.earlier.push_front_mut(std::mem::replace(&mut proving.proof, Arc::new(proof)));
+            Arc::make_mut(&mut proving.proof).step(self.world.env(), source, span)?;
+            proving.script.push_back_mut(source[span.start..span.end].into());
         }
         Ok(Vec::new())
     }
@@ -108,20 +106,22 @@ impl Session {
 
     /// `Undo`, `Undo n` and `Restart`.
     pub(super) fn undo(&mut self, sentence: &Sentence) -> Reply {
-        let mut proving = self.open(sentence)?.clone();
+        let Proving { claim, script, .. } = self.open(sentence)?.clone();
         let mut parser = sentence.arguments(self.scope());
         let count = match sentence.verb {
-            Verb::Restart => proving.length() as u64,
+            Verb::Restart => script.len() as u64,
             _ if parser.at_end() => 1,
             _ => parser.number()?,
         };
         parser.finish()?;
-        for _ in 0..count {
-            let none = || Diagnostic::new(Kind::Tactic, sentence.span, "there is nothing to undo");
-            proving.proof = Arc::clone(proving.earlier.first().ok_or_else(none)?);
-            proving.earlier.drop_first_mut();
+        let none =
+            || Diagnostic::new(Kind::Tactic, sentence.span, "there is not that much to undo");
+        let kept = (script.len() as u64).checked_sub(count).ok_or_else(none)?;
+        self.open_proof(claim);
+        for text in script.iter().take(kept as usize) {
+            let again = budget::with(STEPS, || self.tactic(text, Span::new(0, text.len())));
+            again.map_err(|error| Diagnostic { span: sentence.span, ..error })?;
         }
-        self.proving = Some(proving);
         Ok(Vec::new())
     }
 

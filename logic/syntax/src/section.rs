@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use irisrs_kernel::{Const, Name, Result, Term, Theorem, TypeVar, Var, define};
 
-use crate::{Declaration, Fact, Meaning, Scope};
+use crate::{Declaration, Fact, Meaning, Scope, TypeAlias};
 
 impl Scope {
     /// The variables of the open sections, in the order of their declaration.
@@ -31,18 +31,7 @@ impl Scope {
         theorem: Theorem,
         implicit: Vec<bool>,
     ) -> Result<Vec<Declaration>> {
-        let mut general = theorem.clone();
-        for hypothesis in self.hypotheses.iter().rev().map(|fact| fact.theorem.conclusion()) {
-            if general.hypotheses().contains(&hypothesis) {
-                general = general.implies_intro(hypothesis)?;
-            }
-        }
-        let used = self.variables.iter().filter(|(var, _)| general.conclusion().has_free(*var));
-        let (vars, mut flags): (Vec<Var>, Vec<bool>) = used.copied().unzip();
-        if general.conclusion() == theorem.conclusion() {
-            flags.extend(&implicit);
-        }
-        let general = general.forall_intro(&vars)?;
+        let (general, flags) = self.discharge(&theorem, &implicit, 0, 0)?;
         let generic = general.conclusion().type_vars();
         let is_general = general.conclusion() == theorem.conclusion();
         let local = (!is_general).then(|| {
@@ -51,6 +40,58 @@ impl Scope {
         });
         let lasting = Fact { name, theorem: general, generic, implicit: flags };
         Ok([Declaration::Fact(Arc::new(lasting))].into_iter().chain(local).collect())
+    }
+
+    /// `theorem` with what it uses of the section's variables and hypotheses in front, from the
+    /// given positions on, and the new flags for its implicit arguments.
+    fn discharge(
+        &self,
+        theorem: &Theorem,
+        implicit: &[bool],
+        first_variable: usize,
+        first_hypothesis: usize,
+    ) -> Result<(Theorem, Vec<bool>)> {
+        let mut general = theorem.clone();
+        for fact in self.hypotheses.iter().skip(first_hypothesis).rev() {
+            if general.hypotheses().contains(&fact.theorem.conclusion()) {
+                general = general.implies_intro(fact.theorem.conclusion())?;
+            }
+        }
+        let variables = self.variables.iter().skip(first_variable);
+        let used = variables.filter(|(var, _)| general.conclusion().has_free(*var));
+        let (vars, mut flags): (Vec<Var>, Vec<bool>) = used.copied().unzip();
+        if general.conclusion() == theorem.conclusion() {
+            flags.extend(implicit);
+        }
+        Ok((general.forall_intro(&vars)?, flags))
+    }
+
+    /// What becomes of `view`, the local form of a lasting declaration, when this scope's innermost
+    /// section ends inside the sections of `outer`: it takes only the variables that end here.
+    pub fn widen(&self, view: &Declaration, outer: &Scope) -> Result<Option<Declaration>> {
+        let Declaration::Local(view) = view else { return Ok(None) };
+        let widened = match &**view {
+            Declaration::Fact(fact) => {
+                let (variables, hypotheses) = (outer.variables.len(), outer.hypotheses.len());
+                let (theorem, implicit) =
+                    self.discharge(&fact.theorem, &fact.implicit, variables, hypotheses)?;
+                let generic = outer.without_section(&theorem.conclusion().type_vars());
+                Declaration::Fact(Arc::new(Fact { name: fact.name, theorem, generic, implicit }))
+            }
+            Declaration::Alias(meaning) => {
+                let Some(constant) = meaning.term.head().as_const() else { return Ok(None) };
+                let vars = outer.variables_in(&[meaning.term]);
+                return Ok(outer.declare_constant(constant, &vars)?.into_iter().nth(1));
+            }
+            Declaration::TypeAlias(alias) => {
+                let ending = outer.without_section(&self.type_variables);
+                let used = ending.into_iter().filter(|var| alias.body.vars().contains(var));
+                let params = used.chain(alias.params.iter().copied()).collect();
+                Declaration::TypeAlias(Arc::new(TypeAlias { params, ..**alias }))
+            }
+            _ => return Ok(None),
+        };
+        Ok(Some(widened.local()))
     }
 
     /// Defines `name` as `body` over the section variables in it. Gives the declarations of the

@@ -125,7 +125,7 @@ impl History {
         match (verb, was_proving) {
             _ if status != Status::Holds => {}
             (Some(Verb::Qed), Some(name)) => say(format!("{} is proved.", name.base())),
-            (Some(Verb::Query) | None, _) => {}
+            (Some(Verb::Query), _) => {}
             _ => self.show_goals(),
         }
         status
