@@ -17,7 +17,7 @@ pub struct Module {
     pub(crate) imports: Vec<Arc<Module>>,
     pub(crate) items: Vec<Item>,
     pub(crate) diagnostics: Vec<Diagnostic>,
-    /// Whether it was read to its end, and not given up at a failed import.
+    /// Whether it was not cut short by a failed import or an interrupt.
     pub(crate) complete: bool,
     /// Whether it and all its imports are free of errors.
     pub(crate) sound: bool,
@@ -65,7 +65,7 @@ pub enum ImportError {
         /// Why not.
         reason: String,
     },
-    /// One of its own imports failed.
+    /// It was not checked to its end.
     Incomplete,
 }
 

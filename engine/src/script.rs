@@ -3,7 +3,7 @@
 //! Each fault is reported once. The rest of a failed proof is skipped, and its lemma serves later
 //! ones as an assumption. The uses of a name whose definition has failed are not reported.
 
-use irisrs_kernel::Name;
+use irisrs_kernel::{Name, budget};
 use irisrs_syntax::{Scope, Span, sentences};
 
 use crate::diagnostic::{Diagnostic, Kind};
@@ -79,7 +79,7 @@ pub fn check(
         }
     }
     diagnostics.extend(runner.finish());
-    let complete = runner.imports_hold;
+    let complete = runner.importable;
     Module { complete, ..Module::new(name, imports, runner.session.items(), diagnostics) }
 }
 
@@ -88,7 +88,8 @@ pub fn check(
 pub struct Runner {
     session: Session,
     mode: Mode,
-    imports_hold: bool,
+    /// Whether neither a failed import nor an interrupt has cut the script short.
+    importable: bool,
     /// Why the prelude is missing, until that has been said.
     pending: Option<Diagnostic>,
 }
@@ -111,7 +112,7 @@ impl Runner {
         let pending = prelude.as_ref().err().map(|error| error.clone().with_hint(hint));
         let session = Session::new(name, prelude.unwrap_or_default());
         let mode = if pending.is_some() { Mode::Stopped } else { Mode::Running };
-        Runner { session, mode, imports_hold: pending.is_none(), pending }
+        Runner { session, mode, importable: pending.is_none(), pending }
     }
 
     /// The state that has been reached.
@@ -148,6 +149,11 @@ impl Runner {
             Ok(said) => return said,
             Err(error) => error,
         };
+        if error.kind == Kind::Limit && budget::with(1, || budget::spend(0)).is_err() {
+            // All work has been asked to stop, so every later sentence would fail in the same way.
+            self.importable = false;
+            return self.stop(error);
+        }
         let is_news = !self.session.is_consequence(&error, source);
         let mut said: Vec<Diagnostic> = is_news.then_some(error).into_iter().collect();
         if earnest && self.session.in_proof() && !verb.belongs_in_proof() {
@@ -193,7 +199,7 @@ impl Runner {
             Verb::Require => {
                 let modules = required(sentence, self.session.scope());
                 if !modules.is_ok_and(|modules| modules.iter().all(|m| is_coq_library(m.name))) {
-                    (self.mode, self.imports_hold) = (Mode::Stopped, false);
+                    (self.mode, self.importable) = (Mode::Stopped, false);
                 }
             }
             Verb::Query

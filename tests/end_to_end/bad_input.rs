@@ -66,12 +66,12 @@ fn a_million_parentheses_reach_a_limit() {
 
 #[test]
 fn a_tactic_that_repeats_for_ever_reaches_a_limit_even_under_fail() {
-    let run = capped("Goal 1 = 2. Fail repeat (assert (0 = 0) by reflexivity). Abort.");
+    let run = capped("Ltac spin := idtac; spin. Goal 1 = 2. Fail spin. Abort.");
     assert_eq!(run.exits(3).places(), ["a.irisrs:1 limit"]);
 }
 
 #[test]
-fn a_computation_that_explodes_reaches_a_limit() {
+fn computations_that_explode_reach_a_limit() {
     let text = "
         Inductive tree := Leaf (n : nat) | Node (l r : tree).
         Fixpoint grow (depth : nat) (path : tree) : tree :=
@@ -79,8 +79,9 @@ fn a_computation_that_explodes_reaches_a_limit() {
           | O => path
           | S d => Node (grow d (Node path (Leaf 0))) (grow d (Node path (Leaf 1)))
           end.
-        Compute grow 60 (Leaf 0).";
-    assert_eq!(capped(text).exits(3).places(), ["a.irisrs:8 limit"]);
+        ";
+    let explosions: String = (0..6).map(|n| format!("Compute grow 60 (Leaf {n}).\n")).collect();
+    assert_eq!(capped(&format!("{text}{explosions}")).exits(3).places()[0], "a.irisrs:8 limit");
 }
 
 #[test]

@@ -11,7 +11,7 @@ use std::process::ExitCode;
 
 use clap::{Args, Parser, Subcommand};
 
-use crate::project::{Cache, Outcome, Project};
+use crate::project::{Cache, Outcome, Project, within_cap};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -81,6 +81,11 @@ impl Caching {
 
     /// Checks `paths`, with a progress bar if that takes long.
     fn check(&self, paths: &[PathBuf]) -> Outcome {
-        progress::shown(|observer| self.project(paths).check(paths, observer))
+        let check = || progress::shown(|observer| self.project(paths).check(paths, observer));
+        let (outcome, interrupted) = within_cap(check);
+        if interrupted {
+            output::note("Checking was interrupted, because memory was running out.");
+        }
+        outcome
     }
 }

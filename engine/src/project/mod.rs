@@ -4,6 +4,7 @@ mod cache;
 mod files;
 mod find;
 mod graph;
+mod memory;
 mod schedule;
 
 use std::path::{Path, PathBuf};
@@ -23,6 +24,7 @@ pub use cache::Cache;
 pub(crate) use cache::user_folder;
 pub(crate) use files::{MAX_SIZE, read};
 pub use files::{Reason, Unreadable, scripts};
+pub use memory::within_cap;
 pub use schedule::on_large_stack;
 
 /// Checks scripts, and remembers the modules, so that none is checked twice with the same text

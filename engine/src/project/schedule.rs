@@ -40,15 +40,8 @@ fn workers() -> usize {
     let chosen = std::env::var("IRISRS_THREADS").ok().and_then(|count| count.parse().ok());
     chosen.unwrap_or_else(|| {
         let cores = thread::available_parallelism().map_or(1, usize::from);
-        address_space().map_or(cores, |bytes| cores.min(bytes / SPACE_PER_WORKER))
+        super::memory::cap().map_or(cores, |bytes| cores.min(bytes / SPACE_PER_WORKER))
     })
-}
-
-/// The cap on this process's address space, where the system has one and tells it.
-fn address_space() -> Option<usize> {
-    let limits = std::fs::read_to_string("/proc/self/limits").ok()?;
-    let line = limits.lines().find_map(|line| line.strip_prefix("Max address space"))?;
-    line.split_whitespace().next()?.parse().ok()
 }
 
 struct Queue {

@@ -15,6 +15,9 @@ use crate::diagnostic::{Diagnostic, Kind};
 use crate::module::{Item, Module};
 use crate::world::World;
 
+/// The most sections and modules that may be open at once.
+const MAX_NESTING: usize = 100;
+
 /// An open section or module.
 #[derive(Clone)]
 pub(super) struct Block {
@@ -48,6 +51,10 @@ impl Session {
         if !is_section && self.in_section() {
             let message = "a module cannot stand inside a section";
             return Err(Diagnostic::new(Kind::Syntax, sentence.keyword_span(), message));
+        }
+        if self.blocks.len() >= MAX_NESTING {
+            let message = format!("more than {MAX_NESTING} sections and modules are open");
+            return Err(Diagnostic::new(Kind::Limit, sentence.span, message));
         }
         self.blocks.push_front_mut(Block {
             ident,
@@ -84,9 +91,11 @@ impl Session {
         self.imported.iter().for_each(|module| self.world.import(module));
         let inner: Vec<Item> =
             (block.first_item..self.items.len()).map(|at| self.items[at].clone()).collect();
+        let names = inner.iter().filter_map(Item::name).map(Name::base);
+        let hiding: HashSet<&str> = names.filter(|name| self.knows(name)).collect();
         inner.iter().for_each(|item| self.world.apply(item));
-        if !block.is_section {
-            self.uncover(&inner, block.first_item);
+        if !block.is_section && !hiding.is_empty() {
+            self.uncover(&hiding, block.first_item);
         } else if self.in_section() {
             for view in &views {
                 let widened = inside.widen(view, self.scope()).map_err(self.refused(span))?;
@@ -101,10 +110,9 @@ impl Session {
         Ok(Vec::new())
     }
 
-    /// Gives back their short names to the things that the items `inner` of a module have hidden.
-    /// Those are among the imports and the first `outer` items.
-    fn uncover(&mut self, inner: &[Item], outer: usize) {
-        let hiding: HashSet<&str> = inner.iter().filter_map(Item::name).map(Name::base).collect();
+    /// Gives the short names `hiding` back to what they meant among the imports and the first
+    /// `outer` items.
+    fn uncover(&mut self, hiding: &HashSet<&str>, outer: usize) {
         let modules = Module::closure(&self.imported, |_| false);
         let earlier =
             modules.iter().flat_map(|module| &module.items).chain(self.items.iter().take(outer));

@@ -58,9 +58,9 @@ impl Session {
         let error = |message: String| Diagnostic::new(Kind::Name, span, message);
         Err(match import {
             Ok(module) if module.complete => return Ok(module),
-            Ok(_) | Err(ImportError::Incomplete) => {
-                error(format!("`{name}` cannot be imported, because an import of its own fails"))
-            }
+            Ok(_) | Err(ImportError::Incomplete) => error(format!(
+                "`{name}` cannot be imported, because it could not be checked to its end"
+            )),
             Err(ImportError::Missing { .. }) if is_coq_library(name) => {
                 error(format!("`{name}` is a library for Coq")).with_hint(
                     "remove this sentence: every script has the prelude, with the proof mode; for \

@@ -99,10 +99,10 @@ impl Session {
         &self.world.scope
     }
 
-    /// An error for the open proof, and one for each open section or module.
+    /// An error for the open proof, and one for the innermost open section or module.
     pub fn unfinished(&self) -> Vec<Diagnostic> {
         let proof = self.proving.iter().map(Proving::unfinished);
-        proof.chain(self.blocks.iter().map(Block::unfinished)).collect()
+        proof.chain(self.blocks.first().map(Block::unfinished)).collect()
     }
 
     pub(crate) fn run_sentence(&mut self, sentence: &Sentence, imports: &Imports) -> Reply {
@@ -164,7 +164,7 @@ impl Session {
         let scope = self.scope();
         scope.fact(name).is_some()
             || scope.constant(name).is_some()
-            || scope.type_con(name).is_some()
+            || self.type_kind(name).is_some()
     }
 
     fn dispatch(&mut self, sentence: &Sentence, imports: &Imports) -> Reply {

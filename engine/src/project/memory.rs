@@ -1,0 +1,48 @@
+//! Lives within a cap on the address space, where the system has one and tells of it.
+//!
+//! Terms are never freed, so several sentences that each reach the limit on work can together
+//! reach the cap. Work is then interrupted, which is a `limit`, before an allocation can fail.
+
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::thread::{self, Builder};
+use std::time::Duration;
+
+use irisrs_kernel::budget;
+
+const INTERVAL: Duration = Duration::from_millis(10);
+
+/// The cap on this process's address space, in bytes.
+pub(super) fn cap() -> Option<usize> {
+    number_after("/proc/self/limits", "Max address space")
+}
+
+/// Runs `work`, and interrupts all metered work once four fifths of the cap are in use. Tells
+/// whether it came to that.
+pub fn within_cap<T>(work: impl FnOnce() -> T) -> (T, bool) {
+    let Some(cap) = cap() else { return (work(), false) };
+    let (running, ended) = channel::<()>();
+    let watch = move || {
+        while ended.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
+            let kibibytes = number_after("/proc/self/status", "VmSize:").unwrap_or(0);
+            if kibibytes > cap / 1024 / 5 * 4 {
+                budget::interrupt(true);
+                return true;
+            }
+        }
+        false
+    };
+    thread::scope(|scope| {
+        let watcher = Builder::new().spawn_scoped(scope, watch);
+        let result = work();
+        drop(running);
+        let interrupted = watcher.is_ok_and(|watcher| watcher.join().unwrap_or(false));
+        budget::interrupt(false);
+        (result, interrupted)
+    })
+}
+
+/// The first word after `label` in the file at `path`, if that is a number.
+fn number_after(path: &str, label: &str) -> Option<usize> {
+    let text = std::fs::read_to_string(path).ok()?;
+    text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()
+}
