@@ -2,6 +2,7 @@
 
 mod audit;
 mod check;
+mod model;
 mod output;
 mod progress;
 mod repl;
@@ -40,6 +41,8 @@ enum Command {
     Repl(repl::Options),
     /// List each theorem with its statement and what it trusts
     Audit(audit::Options),
+    /// Check the trusted rules on finite models
+    Model(model::Options),
 }
 
 /// The option of every command that loads scripts.
@@ -65,6 +68,7 @@ pub fn run() -> ExitCode {
         Command::Check(options) => check::run(&options),
         Command::Repl(options) => repl::run(&options),
         Command::Audit(options) => audit::run(&options),
+        Command::Model(options) => model::run(&options),
     };
     ExitCode::from(match status {
         Status::Holds => 0,

@@ -1,0 +1,205 @@
+//! The instances of one statement in one model: enumerated, or sampled and steered.
+
+use irisrs_kernel::{Type, TypeView, builtin};
+
+use super::sample::{self, Class, EXPRESSIONS};
+use super::setting::{Setting, Source};
+use super::statement::Statement;
+use super::{Counterexample, Tally};
+use crate::Random;
+use crate::finite::Model;
+use crate::terms::{Domain, Error, Evaluator, Result, Value, numbers, tuples};
+
+/// At effort 1: the settings for each model, the most instances of one that are enumerated, and
+/// how many are sampled if there are more.
+const SETTINGS: usize = 4;
+const ENUMERATED: usize = 1024;
+const SAMPLES: usize = 24;
+
+/// How often a sample is changed to make its premises hold.
+const REPAIRS: usize = 24;
+
+pub(super) struct Search<'a> {
+    statement: &'a Statement,
+    name: &'a str,
+    evaluator: Evaluator<'a>,
+    random: Random,
+    tally: &'a mut Tally,
+}
+
+impl<'a> Search<'a> {
+    pub(super) fn new(
+        statement: &'a Statement,
+        name: &'a str,
+        model: &'a Model,
+        seed: u64,
+        tally: &'a mut Tally,
+    ) -> Search<'a> {
+        let evaluator = Evaluator::new(model, statement.registers);
+        Search { statement, name, evaluator, random: Random::new(seed), tally }
+    }
+
+    pub(super) fn run(mut self, effort: usize) -> Result<()> {
+        let (statement, limit) = (self.statement, ENUMERATED * effort);
+        // Without type variables all settings are the same.
+        let settings = if statement.types.is_empty() { 1 } else { SETTINGS * effort };
+        for _ in 0..settings {
+            let Setting { types, sources } =
+                Setting::random(&mut self.random, statement, self.evaluator.model)?;
+            self.evaluator.interpret(types);
+            let domains = self.domains(&sources, limit / settings);
+            if let Some(all) = domains.as_ref().and_then(|all| tuples(all, limit / settings)) {
+                for values in all {
+                    self.evaluator.registers[..values.len()].clone_from_slice(&values);
+                    self.tally.enumerated += 1;
+                    let held = self.failed_premise()?.is_none();
+                    if self.refutes(held)? {
+                        return Ok(());
+                    }
+                }
+                continue;
+            }
+            for _ in 0..SAMPLES * SETTINGS * effort / settings {
+                (0..sources.len()).try_for_each(|at| self.draw(&sources, at))?;
+                let held = self.steer(&sources)?;
+                if self.refutes(held)? {
+                    return Ok(());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// All values of each variable, if none has more than `limit`.
+    fn domains(&mut self, sources: &[Source], limit: usize) -> Option<Vec<Domain>> {
+        let each = sources.iter().zip(&self.statement.variables);
+        each.map(|(source, variable)| match source {
+            Source::Among(values) => Some(values.clone()),
+            Source::Language(..) | Source::Context => None,
+            Source::Any | Source::Body => self.evaluator.domain_within(variable.ty, limit),
+        })
+        .collect()
+    }
+
+    /// Counts the present instance, whose premises `held` or not, and says whether it is a
+    /// counterexample.
+    fn refutes(&mut self, held: bool) -> Result<bool> {
+        self.tally.tried += 1;
+        if !held {
+            return Ok(false);
+        }
+        self.tally.premises_held += 1;
+        self.evaluator.compared = None;
+        let holds = self.evaluator.holds(&self.statement.conclusion)?;
+        let Evaluator { model, compared, registers, .. } = &self.evaluator;
+        let sides = compared.as_ref().map(|(left, right)| (left.assertion(), right.assertion()));
+        let inhabited = sides.is_none_or(|(left, _)| left.satisfiable(model.depth()));
+        self.tally.exercised += usize::from(inhabited || self.statement.from_false);
+        if !holds {
+            let world =
+                sides.and_then(|(p, q)| p.counterexample(q).or_else(|| q.counterexample(p)));
+            let values = self.statement.variables.iter().zip(registers);
+            self.tally.counterexample = Some(Counterexample {
+                model: self.name.to_owned(),
+                values: values
+                    .map(|(var, value)| (var.name.to_string(), value.show(model)))
+                    .collect(),
+                world: world.map(|world| model.show(world)),
+            });
+        }
+        Ok(!holds)
+    }
+
+    /// The variables of the first premise that fails.
+    fn failed_premise(&mut self) -> Result<Option<&'a [usize]>> {
+        for (premise, variables) in &self.statement.premises {
+            self.evaluator.compared = None;
+            if !self.evaluator.holds(premise)? {
+                return Ok(Some(variables));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Changes variables of failed premises until all hold, and says whether that came about.
+    /// Where `left ⊢ right` fails, an assertion grows by `left` or shrinks to `right`, which makes
+    /// the premise hold with nothing to spare.
+    fn steer(&mut self, sources: &[Source]) -> Result<bool> {
+        for _ in 0..REPAIRS {
+            let at = match self.failed_premise()? {
+                None => return Ok(true),
+                Some([]) => return Ok(false),
+                Some(variables) => *self.random.pick(variables),
+            };
+            let result = self.statement.variables[at].ty.uncurry().1;
+            let free = matches!(sources[at], Source::Any) && result == builtin().iprop;
+            match self.evaluator.compared.take() {
+                Some((left, right)) if free && !self.random.one_in(4) => {
+                    let (grow, value) = (self.random.one_in(2), &mut self.evaluator.registers[at]);
+                    *value = value.map(&mut |p| match grow {
+                        true => p.or(left.assertion()),
+                        false => p.and(right.assertion()),
+                    });
+                }
+                _ => self.draw(sources, at)?,
+            }
+        }
+        Ok(self.failed_premise()?.is_none())
+    }
+
+    /// Gives the variable at a position a new value.
+    fn draw(&mut self, sources: &[Source], at: usize) -> Result<()> {
+        let (model, variables) = (self.evaluator.model, &self.statement.variables);
+        let (random, ty) = (&mut self.random, variables[at].ty);
+        let alike: Vec<usize> = (0..at).filter(|&earlier| variables[earlier].ty == ty).collect();
+        self.evaluator.registers[at] = match &sources[at] {
+            Source::Among(values) => random.pick(values).clone(),
+            &Source::Language(values, states) => {
+                let (language, of_val) = sample::language(random, model, values, states);
+                Value::language(&language, &of_val)
+            }
+            Source::Context if !random.one_in(4) => {
+                let fill = if random.one_in(8) { |e| e } else { sample::context };
+                Value::table(&numbers(2 * EXPRESSIONS), |e| Value::Number(fill(e)))
+            }
+            Source::Body if !random.one_in(4) => {
+                let body = random.pick(model.bodies());
+                sample::near(random, model, body).into()
+            }
+            _ if !alike.is_empty() && random.one_in(3) => {
+                let earlier = &self.evaluator.registers[*random.pick(&alike)];
+                match ty.uncurry().1 == builtin().iprop {
+                    true => earlier.map(&mut |p| sample::near(random, model, p)),
+                    false => earlier.clone(),
+                }
+            }
+            _ => {
+                let (class, density) = (Class::random(random), 1 + random.below(5));
+                self.any(ty, class, density)?
+            }
+        };
+        Ok(())
+    }
+
+    /// A value of `ty`, whose assertions are of `class` and whose facts hold `density` times in 6.
+    fn any(&mut self, ty: Type, class: Class, density: usize) -> Result<Value> {
+        Ok(match ty.view() {
+            _ if ty == builtin().prop => Value::Truth(self.random.below(6) < density),
+            _ if ty == builtin().iprop => {
+                sample::assertion(&mut self.random, self.evaluator.model, class).into()
+            }
+            TypeView::Fun(from, to) => {
+                let domain = self.evaluator.domain(from)?;
+                let results = domain.iter().map(|_| self.any(to, class, density));
+                Value::Function(domain.clone(), results.collect::<Result<_>>()?)
+            }
+            TypeView::App(..) if ty != builtin().nat => {
+                let constructors = Evaluator::constructors(ty).ok_or(Error::TooLarge(ty))?;
+                let position = self.random.below(constructors.len());
+                let fields = constructors[position].iter().map(|&ty| self.any(ty, class, density));
+                Value::Data(position, fields.collect::<Result<_>>()?)
+            }
+            _ => self.random.pick(&self.evaluator.domain(ty)?).clone(),
+        })
+    }
+}
