@@ -398,7 +398,7 @@ impl Prover<'_> {
     }
 
     /// `False`, from an equation whose sides have different constructors at some place.
-    fn clash(&mut self, known: Known) -> Result<Option<Pf>> {
+    pub(crate) fn clash(&mut self, known: Known) -> Result<Option<Pf>> {
         let Some((known, left, right)) = self.between_values(known)? else { return Ok(None) };
         let decided = compute(known.prop, &|constant, _| constant == builtin().eq)?;
         if right_side(&decided) == builtin().falsity.generic() {

@@ -1,5 +1,9 @@
 //! Decision procedures. Each searches without proofs, and then proves what it has found.
 
+mod intuition;
+mod sets;
+mod tableau;
+
 use crate::script::Entry;
 
-pub(crate) const TACTICS: &[&[Entry]] = &[];
+pub(crate) const TACTICS: &[&[Entry]] = &[intuition::TACTICS, sets::TACTICS];

@@ -1,0 +1,114 @@
+//! Equality on a branch. Each equation rewrites one of its sides away, in all other facts, so
+//! that equal terms are the same term.
+
+use std::cmp::Ordering;
+
+use irisrs_kernel::{Term, View};
+
+use super::Tableau;
+use super::branch::{Absurd, Branch, Fact};
+use crate::base::{Known, Result, abstract_term, occurs};
+
+/// A fact `from = to`. No literal, universal fact or other equation mentions `from`.
+#[derive(Clone, Copy)]
+pub(super) struct Equation {
+    pub(super) fact: Fact,
+    from: Term,
+    to: Term,
+}
+
+fn is_value(term: Term) -> bool {
+    term.as_constructor().is_some() || term.as_literal().is_some()
+}
+
+/// Whether `a` should be rewritten to `b`, rather than the other way round. Variables go first,
+/// and constructors last, so that they meet.
+fn gives_way(a: Term, b: Term) -> bool {
+    let rank = |term: Term| match term.view() {
+        View::Var(var) => (2, var.index),
+        _ if is_value(term) => (0, 0),
+        _ => (1, u32::from(term.size())),
+    };
+    !occurs(a, b) && (occurs(b, a) || rank(a).cmp(&rank(b)) != Ordering::Less)
+}
+
+impl Tableau<'_, '_> {
+    fn applicable(&mut self, branch: &Branch, prop: Term) -> Result<Option<Equation>> {
+        self.spend(branch.equations.len() * (1 + usize::from(prop.size()) / 16))?;
+        Ok(branch.equations.iter().find(|equation| occurs(equation.from, prop)).copied())
+    }
+
+    /// A proposition after rewriting with the equations of the branch.
+    pub(super) fn normal_form(&mut self, branch: &Branch, mut prop: Term) -> Result<Term> {
+        while let Some(equation) = self.applicable(branch, prop)? {
+            prop = abstract_term(self.p, equation.from, prop)?.app(equation.to)?;
+        }
+        Ok(prop)
+    }
+
+    /// As [`Tableau::normal_form`], with a proof.
+    pub(super) fn normalize(&mut self, branch: &Branch, mut fact: Fact) -> Result<Fact> {
+        while let Some(Equation { fact: by, from, .. }) = self.applicable(branch, fact.prop)? {
+            let motive = abstract_term(self.p, from, fact.prop)?;
+            let equation = self.p.under(motive, Known { prop: by.prop, proof: by.proof })?;
+            fact = Fact { reasons: fact.reasons | by.reasons, ..self.transport(fact, equation) };
+        }
+        Ok(fact)
+    }
+
+    /// The truth of an equation that is evident from its sides, or known the other way round.
+    pub(super) fn equation_value(branch: &Branch, a: Term, b: Term) -> Result<Option<bool>> {
+        let heads = a.as_constructor().zip(b.as_constructor());
+        Ok(if a == b {
+            Some(true)
+        } else if heads.is_some_and(|((c, _), (d, _))| c != d)
+            || a.as_literal().and(b.as_literal()).is_some()
+        {
+            Some(false)
+        } else {
+            branch.known.get(&Term::equals(b, a)?).map(|fact| fact.holds)
+        })
+    }
+
+    pub(super) fn add_equation(
+        &mut self,
+        branch: &mut Branch,
+        fact: Fact,
+        left: Term,
+        right: Term,
+    ) -> Result<Option<Absurd>> {
+        let known = Known { prop: fact.prop, proof: fact.proof };
+        if is_value(left) && is_value(right) {
+            if let Some(proof) = self.p.clash(known)? {
+                return Ok(Some(Absurd { proof, reasons: fact.reasons }));
+            }
+            let parts = self.p.inject(known)?.unwrap_or_default();
+            branch.pending.extend(parts.iter().map(|part| fact.gives(part.prop, part.proof)));
+            return Ok(None);
+        }
+        let (known, from, to) = match gives_way(left, right) {
+            true => (known, left, right),
+            false => (self.p.flip(known)?, right, left),
+        };
+        self.spend(branch.literals.len() + branch.universals.len() + branch.terms.len())?;
+        let Branch { pending, known: all, literals, universals, equations, terms, .. } = branch;
+        let mut stays = |old: &Fact| {
+            let stale = occurs(from, old.prop);
+            if stale {
+                all.remove(&old.prop);
+                pending.push(*old);
+            }
+            !stale
+        };
+        literals.retain(&mut stays);
+        universals.retain(|universal| stays(&universal.fact));
+        equations.retain(|equation| stays(&equation.fact));
+        terms
+            .iter_mut()
+            .filter(|(term, _)| occurs(from, *term))
+            .for_each(|(_, age)| *age = u32::MAX);
+        all.remove(&fact.prop);
+        equations.push(Equation { fact: fact.gives(known.prop, known.proof), from, to });
+        Ok(None)
+    }
+}

@@ -1,0 +1,228 @@
+//! Instances of universal facts. At first a variable takes only the terms that make a part of the
+//! fact equal to a term on the branch; with more effort it takes any term of its type.
+
+use std::rc::Rc;
+
+use irisrs_kernel::budget::deep;
+use irisrs_kernel::{Term, Var, View, builtin};
+
+use super::branch::{Branch, Fact};
+use super::formulas::{is_membership, is_set};
+use super::{Form, Logic, Tableau, form};
+use crate::base::{Result, Step, open_binder};
+
+/// For each level of effort, the greatest age of a term that is used because it matches, and of
+/// one that is used because it has the right type.
+const EFFORTS: [(u32, Option<u32>); 5] =
+    [(0, None), (1, None), (1, Some(0)), (2, Some(0)), (3, Some(1))];
+
+/// How many instances one branch may have, in a search that starts with `facts` facts.
+pub(super) fn allowance(logic: Logic, facts: usize) -> usize {
+    8 * facts + if logic == Logic::Sets { 200 } else { 1000 }
+}
+
+#[derive(Clone)]
+pub(super) struct Universal {
+    pub(super) fact: Fact,
+    predicate: Term,
+    triggers: Rc<Triggers>,
+    /// How many terms of the branch have been tried at the present effort.
+    tried: Option<usize>,
+}
+
+/// What suggests values for the variable of a `∀`.
+pub(super) struct Triggers {
+    var: Var,
+    /// The variables of the quantifiers inside, which match anything.
+    inner: Vec<Var>,
+    /// Applications that have the variable as an argument.
+    patterns: Vec<Term>,
+    /// Terms that the variable is equated with.
+    values: Vec<Term>,
+    about_sets: bool,
+}
+
+impl Triggers {
+    /// Whether `pattern` fits `term`, with `value` for the variable.
+    fn fits(&self, pattern: Term, term: Term, value: &mut Option<Term>) -> bool {
+        match (pattern.view(), term.view()) {
+            _ if pattern.ty() != term.ty() => false,
+            (View::Var(var), _) if var == self.var => *value.get_or_insert(term) == term,
+            (View::Var(var), _) if self.inner.contains(&var) => true,
+            _ if pattern == term => true,
+            (View::App(f, x), View::App(g, y)) => {
+                pattern.size() < 200 && self.fits(f, g, value) && self.fits(x, y, value)
+            }
+            _ => false,
+        }
+    }
+
+    fn note(&mut self, atom: Term) {
+        let var = Term::var(self.var);
+        let is_ground = |term: Term| {
+            !term.has_free(self.var) && self.inner.iter().all(|&inner| !term.has_free(inner))
+        };
+        if let Some((a, b)) = atom.as_eq() {
+            let other = [(a, b), (b, a)].into_iter().find(|&(x, t)| x == var && is_ground(t));
+            self.values.extend(other.map(|(_, value)| value));
+        }
+        self.about_sets |= is_membership(atom);
+        let applies = |part: &Term| part.as_eq().is_none() && part.spine().1.contains(&var);
+        self.patterns.extend(complete_terms(atom).filter(applies));
+    }
+}
+
+/// The subterms that mention no bound variable and lack no argument.
+fn complete_terms(term: Term) -> impl Iterator<Item = Term> {
+    let parts = term.subterms(|part| part.ty() != builtin().iprop);
+    parts.filter(|part| part.loose() == 0 && part.ty().as_fun().is_none())
+}
+
+impl Tableau<'_, '_> {
+    pub(super) fn add_terms(&mut self, branch: &mut Branch, prop: Term, age: u32) -> Result<()> {
+        if self.logic != Logic::Propositional {
+            let before = branch.terms.len();
+            let new = complete_terms(prop).filter(|&term| branch.seen.insert(term));
+            branch.terms.extend(new.map(|term| (term, age)));
+            self.spend(branch.terms.len() - before)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn add_universal(
+        &mut self,
+        branch: &mut Branch,
+        fact: Fact,
+        predicate: Term,
+    ) -> Result<()> {
+        let triggers = match self.triggers.get(&predicate) {
+            Some(known) => known.clone(),
+            None => {
+                let (var, body) = open_binder(self.p, predicate)?;
+                let (inner, patterns, values) = (Vec::new(), Vec::new(), Vec::new());
+                let mut triggers = Triggers { var, inner, patterns, values, about_sets: false };
+                self.collect(body, &mut triggers)?;
+                self.triggers.entry(predicate).or_insert(Rc::new(triggers)).clone()
+            }
+        };
+        self.add_terms(branch, predicate, fact.age)?;
+        branch.universals.push(Universal { fact, predicate, triggers, tried: None });
+        Ok(())
+    }
+
+    fn collect(&mut self, prop: Term, triggers: &mut Triggers) -> Result<()> {
+        self.spend(1)?;
+        deep(|| match form(prop) {
+            Form::Constant(_) => Ok(()),
+            Form::Not(a) => self.collect(a, triggers),
+            Form::And(a, b) | Form::Or(a, b) | Form::Implies(a, b) | Form::Iff(a, b) => {
+                self.collect(a, triggers).and_then(|()| self.collect(b, triggers))
+            }
+            Form::All(predicate) | Form::Exists(predicate) => {
+                let (var, body) = open_binder(self.p, predicate)?;
+                triggers.inner.push(var);
+                self.collect(body, triggers)
+            }
+            Form::Atom if !prop.has_free(triggers.var) => {
+                triggers.about_sets |= is_membership(prop);
+                Ok(())
+            }
+            Form::Atom => {
+                triggers.note(prop);
+                self.meant(prop)?.map_or(Ok(()), |meant| self.collect(meant, triggers))
+            }
+        })
+    }
+
+    /// Allows more instances on the branch, if there is more to allow.
+    pub(super) fn try_harder(branch: &mut Branch) -> bool {
+        branch.effort += 1;
+        branch.universals.iter_mut().for_each(|universal| universal.tried = None);
+        !branch.universals.is_empty() && (branch.effort as usize) < EFFORTS.len()
+    }
+
+    /// Adds the instances that the new terms suggest. Tells whether there were any.
+    pub(super) fn instantiate(&mut self, branch: &mut Branch) -> Result<bool> {
+        for position in (0..branch.universals.len()).rev() {
+            if branch.instances_left == 0
+                || branch.universals[position].tried == Some(branch.terms.len())
+            {
+                continue;
+            }
+            let universal = branch.universals[position].clone();
+            branch.universals[position].tried = Some(branch.terms.len());
+            for (value, age) in self.candidates(branch, &universal)? {
+                self.spend(10)?;
+                let prop = universal.predicate.app(value)?;
+                if branch.instances_left > 0 && !branch.known.get(&prop).is_some_and(|f| f.holds) {
+                    branch.instances_left -= 1;
+                    let proof = self.p.step(Step::ForallElim(universal.fact.proof, vec![value]));
+                    let age = universal.fact.age.max(age + 1);
+                    branch.pending.push(Fact { age, ..universal.fact.gives(prop, proof) });
+                }
+            }
+        }
+        Ok(!branch.pending.is_empty())
+    }
+
+    /// Values for the variable, each once, with their ages.
+    fn candidates(&mut self, branch: &mut Branch, of: &Universal) -> Result<Vec<(Term, u32)>> {
+        let (triggers, (matched, mut typed)) = (&*of.triggers, EFFORTS[branch.effort as usize]);
+        let ty = triggers.var.ty;
+        if self.logic == Logic::Sets && (!triggers.about_sets || is_set(ty)) {
+            if branch.effort == 0 && !triggers.about_sets && !of.fact.of_goal {
+                return Ok(Vec::new());
+            }
+            typed = typed.filter(|_| of.fact.of_goal);
+        }
+        let fresh = &branch.terms[of.tried.unwrap_or(0)..];
+        self.spend(fresh.len() * triggers.patterns.len().max(1) / 8)?;
+        let mut values: Vec<Term> = Vec::new();
+        if of.tried.is_none() {
+            values.extend(&triggers.values);
+        }
+        for &(term, age) in fresh.iter().filter(|&&(_, age)| age != u32::MAX) {
+            for &pattern in &triggers.patterns {
+                let mut value = None;
+                if triggers.fits(pattern, term, &mut value) {
+                    values.extend(value);
+                }
+            }
+            if typed.is_some_and(|limit| age <= limit) {
+                // Among sets, only members are worth a guess.
+                let parts = match self.logic {
+                    Logic::Sets if of.fact.of_goal => vec![term],
+                    Logic::Sets if is_membership(term) || term.as_eq().is_some() => term.spine().1,
+                    Logic::Sets => Vec::new(),
+                    _ => vec![term],
+                };
+                values.extend(parts.into_iter().filter(|part| part.ty() == ty));
+            }
+        }
+        if typed.is_some() && branch.terms.iter().all(|(term, _)| term.ty() != ty) {
+            // No type is empty.
+            let any = Term::var(self.witness(branch, triggers.var.name, ty));
+            branch.seen.insert(any);
+            branch.terms.push((any, 0));
+            values.push(any);
+        }
+        let mut distinct = hashbrown::HashSet::new();
+        values.retain(|&value| distinct.insert(value));
+        self.spend(values.len() * branch.terms.len() / 16)?;
+        let age = |value| branch.terms.iter().find(|(term, _)| *term == value).map(|&(_, age)| age);
+        let aged = values.into_iter().map(|value| (value, age(value).unwrap_or(of.fact.age)));
+        Ok(aged.filter(|&(_, age)| age <= matched).collect())
+    }
+
+    /// A new variable, with a name that is free on the branch.
+    pub(super) fn witness(
+        &mut self,
+        branch: &mut Branch,
+        name: irisrs_kernel::Name,
+        ty: irisrs_kernel::Type,
+    ) -> Var {
+        let var = self.p.fresh_var(branch.context.fresh_name(name), ty);
+        branch.context.add_var(var);
+        var
+    }
+}
