@@ -71,6 +71,7 @@ impl Prover<'_> {
     pub(crate) fn is_transparent(&self, transparency: Transparency, constant: Const) -> bool {
         let k = builtin();
         matches!(constant.origin(), Origin::Defined(_))
+            && !crate::guarded::is_guarded(constant)
             && ![k.truth, k.falsity, k.and, k.or, k.ex, k.ite].contains(&constant)
             && match self.env.hints.opacity(constant) {
                 _ if transparency == Transparency::None => false,

@@ -100,7 +100,7 @@ impl Prover<'_> {
             }
         }
         let fits = |position: usize, key: &Option<Const>| match (key, args.get(position)) {
-            (Some(_), Some(&arg)) if Self::is_flexible(arg) => !class.is_input(position),
+            (_, Some(&arg)) if Self::is_flexible(arg) => !class.is_input(position),
             (Some(key), Some(&arg)) => head_const(arg) == Some(*key) || arg.as_literal().is_some(),
             _ => true,
         };

@@ -71,6 +71,8 @@ pub(crate) struct Store {
     pub(super) instances: HashMap<Term, Pf>,
     /// Counts the premises of instances that were handed to a solver, which may use hypotheses.
     pub(super) side_conditions: u64,
+    /// The goal that introducing `<affine> □` left, if that was the last modality introduced.
+    pub(crate) boxed_last: Option<Pf>,
     trail: Vec<Undo>,
     /// The highest index of a variable so far.
     last_var: u32,

@@ -101,7 +101,7 @@ impl Hint {
 }
 
 impl Class {
-    /// Whether an instance may not determine the head of the argument at `position`.
+    /// Whether the head of the argument at `position` must be known before the search.
     pub(crate) fn is_input(&self, position: usize) -> bool {
         self.inputs.get(position).copied().unwrap_or(false)
     }

@@ -21,6 +21,7 @@ pub(crate) struct Connectives {
     pub(crate) always: Const,
     pub(crate) affine: Const,
     pub(crate) later: Const,
+    pub(crate) view_shift: Const,
     pub(crate) step_shift: Const,
 }
 
@@ -45,6 +46,7 @@ pub(crate) fn connectives() -> &'static Connectives {
             always: named("bi_always"),
             affine: named("bi_affinely"),
             later: named("bi_later"),
+            view_shift: named("pvs"),
             step_shift: named("psvs"),
         }
     });

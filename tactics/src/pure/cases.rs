@@ -40,6 +40,14 @@ pub(super) const TACTICS: &[Entry] = &[
 pub(crate) struct Branches {
     pub(crate) cases: Vec<Vec<Pattern>>,
     pub(crate) span: Option<Span>,
+    /// Whether a case that has no patterns to spare has none for its induction hypotheses.
+    pub(crate) may_skip_hypotheses: bool,
+}
+
+impl Branches {
+    pub(super) fn new(cases: Vec<Vec<Pattern>>, span: Span) -> Branches {
+        Branches { cases, span: Some(span), may_skip_hypotheses: false }
+    }
 }
 
 /// How to take something apart.
@@ -304,10 +312,16 @@ impl Prover<'_> {
                 ))));
             }
             let mut goals = vec![goal];
+            let skips = branches.may_skip_hypotheses && patterns.len() < fields.len();
             for (at, default) in default_names(&fields, subject, stem).into_iter().enumerate() {
+                if skips && matches!(fields[at], Field::Hypothesis) {
+                    goals =
+                        self.each(goals, |p, goal| p.intro_pattern(goal, &Pattern::Any, default))?;
+                    continue;
+                }
                 // More patterns than fields take the last field apart, as in `(a & b & c)`.
                 let nested = (at + 1 == fields.len() && patterns.len() > 1).then(|| {
-                    Pattern::Cases(Branches { cases: vec![patterns.to_vec()], span: branches.span })
+                    Pattern::Cases(Branches { cases: vec![patterns.to_vec()], ..branches.clone() })
                 });
                 let pattern =
                     nested.as_ref().or(patterns.split_off_first()).unwrap_or(&Pattern::Any);

@@ -14,7 +14,7 @@ mod reduce;
 mod rewrite;
 
 pub(crate) use cases::{Branches, Elimination};
-pub(crate) use patterns::{Pattern, branches, pattern, ssreflect_intros};
+pub(crate) use patterns::{Pattern, branches, pattern, patterns, ssreflect_intros};
 pub(crate) use place::Places;
 
 use irisrs_syntax::{Expr, Ident, Parser, Result};

@@ -107,7 +107,7 @@ fn nested(parser: &mut Parser, depth: usize) -> irisrs_syntax::Result<Pattern> {
             cases.push(sequence(parser, depth + 1)?);
         }
         parser.expect("]")?;
-        Pattern::Cases(Branches { cases, span: Some(parser.span_from(start)) })
+        Pattern::Cases(Branches::new(cases, parser.span_from(start)))
     } else if parser.eat("(") {
         let mut parts = Vec::new();
         while !parser.peek(")") && (parts.is_empty() || parser.eat(",") || parser.eat("&")) {
@@ -116,9 +116,7 @@ fn nested(parser: &mut Parser, depth: usize) -> irisrs_syntax::Result<Pattern> {
         parser.expect(")")?;
         match <[Pattern; 1]>::try_from(parts) {
             Ok([only]) => only,
-            Err(parts) => {
-                Pattern::Cases(Branches { cases: vec![parts], span: Some(parser.span_from(start)) })
-            }
+            Err(parts) => Pattern::Cases(Branches::new(vec![parts], parser.span_from(start))),
         }
     } else {
         Pattern::Name(parser.ident().map_err(|_| parser.error("a name or a pattern"))?)

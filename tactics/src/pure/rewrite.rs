@@ -272,6 +272,11 @@ impl Prover<'_> {
         backwards: bool,
         occurrences: &[u64],
     ) -> Result<(Goal, Vec<Goal>)> {
+        if matches!(place, Place::Target)
+            && let Some((goal, premises)) = self.rewrite_monotone(&goal, rule.known, backwards)?
+        {
+            return Ok((goal, self.settle([rule.premises, premises].concat())?));
+        }
         let term = self.term_at(&goal, place)?;
         let site = Site { rule: rule.known, backwards, occurrences };
         let mut found = self.search(|p| site.here(p, &goal.context, term))?;
@@ -292,7 +297,7 @@ impl Prover<'_> {
     }
 
     /// Unifies `pattern` with the first subterm that it matches, and gives that.
-    fn first_match(&mut self, pattern: Term, term: Term) -> Result<Option<Term>> {
+    pub(crate) fn first_match(&mut self, pattern: Term, term: Term) -> Result<Option<Term>> {
         let usable = |part: &Term| {
             part.loose() == 0 && same_key(pattern, *part) && !Self::is_flexible(*part)
         };
