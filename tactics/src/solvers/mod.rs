@@ -1,9 +1,10 @@
 //! Decision procedures. Each searches without proofs, and then proves what it has found.
 
 mod intuition;
+mod lia;
 mod sets;
 mod tableau;
 
 use crate::script::Entry;
 
-pub(crate) const TACTICS: &[&[Entry]] = &[intuition::TACTICS, sets::TACTICS];
+pub(crate) const TACTICS: &[&[Entry]] = &[intuition::TACTICS, lia::TACTICS, sets::TACTICS];
