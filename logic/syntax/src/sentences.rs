@@ -49,6 +49,12 @@ fn after_dot<'a>(source: &str, sentence: &'a str) -> Result<&'a str> {
         } else if rest.starts_with('"') {
             let string = value((), lexer::string).parse(rest);
             Ok(string.map_err(|_| unfinished(rest, 1, "this string never ends"))?)
+        } else if rest
+            .strip_prefix("..")
+            .is_some_and(|after| after.trim_start().starts_with(['|', ']']))
+        {
+            // The `..` of `[tactic.. | other]`.
+            value((), tag("..")).parse(rest)
         } else if let Some(after) = rest.strip_prefix('.').filter(|after| follows_dot(after)) {
             return Ok(after);
         } else {

@@ -99,7 +99,11 @@ impl Prover<'_> {
                 return Ok(Some(proof));
             }
         }
+        // An output that is given may still unfold to what an instance makes of it.
+        let unfolds: Vec<bool> =
+            args.iter().map(|&arg| self.may_reduce(Transparency::Instances, arg)).collect();
         let fits = |position: usize, key: &Option<Const>| match (key, args.get(position)) {
+            (_, Some(_)) if unfolds[position] && !class.is_input(position) => true,
             (_, Some(&arg)) if Self::is_flexible(arg) => !class.is_input(position),
             (Some(key), Some(&arg)) => head_const(arg) == Some(*key) || arg.as_literal().is_some(),
             _ => true,

@@ -158,6 +158,14 @@ fn assumption(_: &mut Parser) -> Parsed {
     })
 }
 
+fn leading_foralls(prop: Term) -> usize {
+    let inside = |prop: &Term| match prop.as_forall()?.view() {
+        irisrs_kernel::View::Lam(_, _, body) => Some(body),
+        _ => Some(builtin().truth.generic()),
+    };
+    std::iter::successors(Some(prop), inside).count() - 1
+}
+
 impl Prover<'_> {
     /// Proves the goal by a hypothesis, if one fits.
     pub(crate) fn assumption(&mut self, goal: &Goal) -> Result<bool> {
@@ -218,11 +226,12 @@ impl Prover<'_> {
     }
 
     /// Walks along a fact, past its variables and premises, into its definitions and into either
-    /// half of it, until `fits` succeeds.
+    /// half of it, until `fits` succeeds. It is also tried with the last `kept` of a run of `∀`s left.
     fn find_fit<T>(
         &mut self,
         context: &Context,
         mut applied: Applied,
+        kept: usize,
         fits: &impl Fn(&mut Self, &Applied) -> Result<Option<T>>,
     ) -> Result<Option<T>> {
         loop {
@@ -230,12 +239,17 @@ impl Prover<'_> {
             if let Some(result) = self.search(|p| fits(p, &applied))? {
                 return Ok(Some(result));
             }
+            let spare = leading_foralls(applied.known.prop).saturating_sub(kept);
+            if kept > 0 && spare > 0 {
+                applied.known = self.open_foralls(applied.known, spare)?;
+                continue;
+            }
             if self.open_next(context, &mut applied)? {
                 continue;
             }
             for known in self.halves(applied.known)? {
                 let half = Applied { known, premises: applied.premises.clone() };
-                if let Some(result) = self.search(|p| p.find_fit(context, half, fits))? {
+                if let Some(result) = self.search(|p| p.find_fit(context, half, kept, fits))? {
                     return Ok(Some(result));
                 }
             }
@@ -251,7 +265,8 @@ impl Prover<'_> {
             Ok(p.unify(applied.known.prop, goal.target)?
                 .then(|| (applied.known.proof, applied.premises.clone())))
         };
-        let Some((proof, premises)) = self.search(|p| p.find_fit(&goal.context, applied, &fits))?
+        let Some((proof, premises)) = self
+            .search(|p| p.find_fit(&goal.context, applied, leading_foralls(goal.target), &fits))?
         else {
             let shown = crate::proofmode::sections(self.resolve(goal.target)?);
             let failure = self.failure(
@@ -289,7 +304,7 @@ impl Prover<'_> {
             while result.known.prop.as_implies().is_some() && p.open_next(context, &mut result)? {}
             Ok(Some(result))
         };
-        let found = self.search(|p| p.find_fit(context, applied, &fits))?;
+        let found = self.search(|p| p.find_fit(context, applied, 0, &fits))?;
         found.ok_or_else(|| self.failure("no premise of {} matches {}", &[stated, known.prop]))
     }
 }
