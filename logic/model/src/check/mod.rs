@@ -95,9 +95,9 @@ impl Suite {
     pub fn check(&self, statement: Term) -> Result<Tally> {
         let statement = Statement::new(statement)?;
         let mut tally = Tally::default();
-        for (seed, (name, model)) in (0..).zip(&self.models) {
+        for (name, model) in &self.models {
             if statement.fits(model) && tally.counterexample.is_none() {
-                search::Search::new(&statement, name, model, seed, &mut tally).run(self.effort)?;
+                search::Search::new(&statement, name, model, &mut tally).run(self.effort)?;
             }
         }
         Ok(tally)

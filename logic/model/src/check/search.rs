@@ -8,7 +8,7 @@ use super::statement::Statement;
 use super::{Counterexample, Tally};
 use crate::Random;
 use crate::finite::Model;
-use crate::terms::{Domain, Error, Evaluator, Result, Value, numbers, tuples};
+use crate::terms::{Domain, Error, Evaluator, Result, Value, constructors, numbers, tuples};
 
 /// At effort 1: the settings for each model, the most instances of one that are enumerated, and
 /// how many are sampled if there are more.
@@ -24,6 +24,8 @@ pub(super) struct Search<'a> {
     name: &'a str,
     evaluator: Evaluator<'a>,
     random: Random,
+    /// For each premise, whether it has held since its variables last changed.
+    settled: Vec<bool>,
     tally: &'a mut Tally,
 }
 
@@ -32,11 +34,13 @@ impl<'a> Search<'a> {
         statement: &'a Statement,
         name: &'a str,
         model: &'a Model,
-        seed: u64,
         tally: &'a mut Tally,
     ) -> Search<'a> {
         let evaluator = Evaluator::new(model, statement.registers);
-        Search { statement, name, evaluator, random: Random::new(seed), tally }
+        // By name, so that a new model leaves the instances of the others as they are.
+        let seed = name.bytes().fold(0_u64, |seed, byte| seed.rotate_left(7) ^ u64::from(byte));
+        let settled = vec![false; statement.premises.len()];
+        Search { statement, name, evaluator, random: Random::new(seed), settled, tally }
     }
 
     pub(super) fn run(mut self, effort: usize) -> Result<()> {
@@ -52,6 +56,7 @@ impl<'a> Search<'a> {
                 for values in all {
                     self.evaluator.registers[..values.len()].clone_from_slice(&values);
                     self.tally.enumerated += 1;
+                    self.settled.fill(false);
                     let held = self.failed_premise()?.is_none();
                     if self.refutes(held)? {
                         return Ok(());
@@ -102,7 +107,7 @@ impl<'a> Search<'a> {
             self.tally.counterexample = Some(Counterexample {
                 model: self.name.to_owned(),
                 values: values
-                    .map(|(var, value)| (var.name.to_string(), value.show(model)))
+                    .map(|(var, value)| (var.name.to_string(), value.show(var.ty, model)))
                     .collect(),
                 world: world.map(|world| model.show(world)),
             });
@@ -112,9 +117,11 @@ impl<'a> Search<'a> {
 
     /// The variables of the first premise that fails.
     fn failed_premise(&mut self) -> Result<Option<&'a [usize]>> {
-        for (premise, variables) in &self.statement.premises {
+        for ((premise, variables), settled) in self.statement.premises.iter().zip(&mut self.settled)
+        {
             self.evaluator.compared = None;
-            if !self.evaluator.holds(premise)? {
+            *settled = *settled || self.evaluator.holds(premise)?;
+            if !*settled {
                 return Ok(Some(variables));
             }
         }
@@ -125,12 +132,16 @@ impl<'a> Search<'a> {
     /// Where `left ⊢ right` fails, an assertion grows by `left` or shrinks to `right`, which makes
     /// the premise hold with nothing to spare.
     fn steer(&mut self, sources: &[Source]) -> Result<bool> {
+        self.settled.fill(false);
         for _ in 0..REPAIRS {
             let at = match self.failed_premise()? {
                 None => return Ok(true),
                 Some([]) => return Ok(false),
                 Some(variables) => *self.random.pick(variables),
             };
+            for ((_, variables), settled) in self.statement.premises.iter().zip(&mut self.settled) {
+                *settled &= !variables.contains(&at);
+            }
             let result = self.statement.variables[at].ty.uncurry().1;
             let free = matches!(sources[at], Source::Any) && result == builtin().iprop;
             match self.evaluator.compared.take() {
@@ -194,7 +205,7 @@ impl<'a> Search<'a> {
                 Value::Function(domain.clone(), results.collect::<Result<_>>()?)
             }
             TypeView::App(..) if ty != builtin().nat => {
-                let constructors = Evaluator::constructors(ty).ok_or(Error::TooLarge(ty))?;
+                let constructors = constructors(ty).ok_or(Error::TooLarge(ty))?;
                 let position = self.random.below(constructors.len());
                 let fields = constructors[position].iter().map(|&ty| self.any(ty, class, density));
                 Value::Data(position, fields.collect::<Result<_>>()?)

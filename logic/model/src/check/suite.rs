@@ -83,30 +83,33 @@ fn circular(model: &Model) -> Assertion {
     model.invariant(0, &model.bodies()[1])
 }
 
+/// Each pool has the body `False`. As in the full model, a frame can then stop a shift from
+/// enabling an invariant that it knows nothing of.
 fn with_invariants(depth: usize) -> Vec<(&'static str, Shape)> {
+    let with = |shape: Shape, names: &[usize], bodies: &[fn(&Model) -> Assertion]| {
+        shape.invariants(names, &[bodies, &[Model::falsity]].concat())
+    };
     let guarding = |linear, ghost| Shape::new(depth, linear).ghost(ghost, 1);
     let spare = |shape| Shape { spare: Some(depth), ..shape };
-    let tied = Shape::new(depth, threads()).ghost(threads(), 0);
+    let tied = || Shape::new(depth, threads()).ghost(threads(), 0);
+    let last = |linear, ghost| spare(Shape::new(depth, linear).ghost(ghost, depth));
     vec![
-        ("Token with an invariant", guarding(token(), token()).invariants(&[0], &[owned, delayed])),
+        ("Token with an invariant", with(guarding(token(), token()), &[0], &[owned, delayed])),
         (
             "Snapshot with two invariants",
-            guarding(snapshot(), exclusive()).invariants(&[0, 1], &[owned]),
+            with(guarding(snapshot(), exclusive()), &[0, 1], &[owned]),
         ),
         (
             "Clock with a circular invariant",
-            guarding(clock(), token()).invariants(&[0], &[owned, circular]),
+            with(guarding(clock(), token()), &[0], &[owned, circular]),
         ),
-        ("Threads with an invariant", tied.clone().invariants(&[1], &[owned])),
-        ("Threads with a spare name", spare(tied.ghost(threads(), depth))),
-        ("Token with a spare name", spare(guarding(token(), fading()).ghost(fading(), depth))),
+        ("Threads with an invariant", with(tied(), &[1], &[owned])),
+        ("Threads with a spare name", spare(tied().ghost(threads(), depth))),
+        ("Token with a spare name", last(token(), fading()).ghost(fading(), 1)),
+        ("Flag with a spare invariant", with(last(flag(), exclusive()), &[0, depth], &[owned])),
         (
-            "Flag with a spare invariant",
-            spare(
-                Shape::new(depth, flag())
-                    .ghost(exclusive(), depth)
-                    .invariants(&[0, depth], &[owned, delayed]),
-            ),
+            "Twins with a spare invariant",
+            with(last(twins(), blur()), &[depth], &[delayed, Model::truth]),
         ),
     ]
 }

@@ -14,6 +14,7 @@ pub fn unital() -> Vec<(&'static str, Algebra)> {
         ("Token", token()),
         ("Blur", blur()),
         ("Pile", pile()),
+        ("Flags", flags()),
         ("Snapshot", snapshot()),
         ("Threads", threads()),
         ("Twins", twins()),
@@ -56,6 +57,11 @@ pub fn blur() -> Algebra {
 pub fn pile() -> Algebra {
     let core = |x| Some(if x == 2 { x } else { UNIT });
     stepping(Algebra::discrete(&["ε", "t", "w"], |x, y| (x + y).min(2), core), &[(1, 2)])
+}
+
+/// Two independent flags, which can step only together.
+pub fn flags() -> Algebra {
+    stepping(Algebra::discrete(&["ε", "c", "d", "cd"], |x, y| x | y, Some), &[(3, 3)])
 }
 
 /// A thread `t` whose core is a snapshot `c`. It may run for ever, or end as the snapshot.

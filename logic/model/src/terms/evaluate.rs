@@ -9,7 +9,7 @@ use hashbrown::HashMap;
 use irisrs_kernel::{Name, Term, Type, TypeVar, TypeView, builtin};
 
 use super::compile::{Binder, Code, Compiler, Primitive, Quantifier, constant};
-use super::{Domain, Error, Result, Value, numbers};
+use super::{Domain, Error, Result, Value, constructors, numbers};
 use crate::finite::{Algebra, Assertion, Indices, Mask, Mode, Model, UNIT};
 
 /// The most values that a binder may range over.
@@ -107,7 +107,7 @@ impl<'a> Evaluator<'a> {
             }
             _ => {
                 let mut values = Vec::new();
-                for (position, fields) in Self::constructors(ty)?.into_iter().enumerate() {
+                for (position, fields) in constructors(ty)?.into_iter().enumerate() {
                     let fields = fields.into_iter().map(|field| self.domain_within(field, limit));
                     let fields: Vec<Domain> = fields.collect::<Option<_>>()?;
                     values.extend(tuples(&fields, limit)?.map(|xs| Value::Data(position, xs)));
@@ -115,19 +115,6 @@ impl<'a> Evaluator<'a> {
                 Some(values.into())
             }
         }
-    }
-
-    /// The types of the fields of each constructor, if `ty` is a datatype of the rules. None of
-    /// those is recursive.
-    pub(crate) fn constructors(ty: Type) -> Option<Vec<Vec<Type>>> {
-        let TypeView::App(_, args) = ty.view() else { return None };
-        let datatype = ty.datatype().filter(|known| irisrs_rules::datatypes().contains(known))?;
-        let params = datatype.con().params();
-        let argument = |var| Some(args[params.iter().position(|&param| param == var)?]);
-        let constructors = datatype.spec().constructors.iter();
-        constructors
-            .map(|c| c.fields.iter().map(|(_, field)| field.substitute(&argument).ok()).collect())
-            .collect()
     }
 
     /// Whether a proposition holds.
@@ -232,6 +219,14 @@ impl<'a> Evaluator<'a> {
                 }
                 holds
             }
+            Wand => {
+                // Most wands under a `∀` start from a false fact, and need no right side.
+                let (left, model) = (self.value(&args[0])?, self.model);
+                return Ok(Value::from(match left.assertion().satisfiable(0) {
+                    true => model.wand(left.assertion(), self.value(&args[1])?.assertion()),
+                    false => model.truth(),
+                }));
+            }
             _ => {
                 let args = self.values(args)?;
                 return Ok(self.connective(primitive, &args)?.into());
@@ -252,7 +247,6 @@ impl<'a> Evaluator<'a> {
             BiOr => p(0).or(p(1)),
             BiImplies => model.implies(p(0), p(1)),
             Sep => model.sep(p(0), p(1)),
-            Wand => model.wand(p(0), p(1)),
             Always => model.always(p(0)),
             Affinely => model.affinely(p(0)),
             Later => model.later(p(0)),
@@ -278,8 +272,8 @@ impl<'a> Evaluator<'a> {
             ViewShift => model.view_shift(self.mask(&args[0]), self.mask(&args[1]), p(2)),
             StepShift => model.step_shift(self.mask(&args[0]), self.mask(&args[1]), p(2)),
             Wp => self.wp([0, 1, 2, 4].map(|at| args[at].clone()), args[3].number()),
-            True | False | And | Or | Implies | Equal | AtMost | OfNat | Entails => {
-                unreachable!("{primitive:?} gives no assertion")
+            True | False | And | Or | Implies | Equal | AtMost | OfNat | Entails | Wand => {
+                unreachable!("{primitive:?} has been dealt with")
             }
         })
     }
@@ -289,7 +283,8 @@ impl<'a> Evaluator<'a> {
     }
 
     fn wp(&mut self, key: [Value; 4], e: usize) -> Assertion {
-        if let Some((_, solved)) = self.solved.iter().find(|(known, _)| *known == key) {
+        let same = |known: &[Value; 4]| known[0].is(&key[0]) && known[1..] == key[1..];
+        if let Some((_, solved)) = self.solved.iter().find(|(known, _)| same(known)) {
             return solved[e].clone();
         }
         let [language, mode, mask, post] = &key;

@@ -11,7 +11,7 @@ use irisrs_kernel::{Term, Type};
 
 pub(crate) use compile::{Code, Compiler, constant};
 pub(crate) use evaluate::{Evaluator, tuples};
-pub(crate) use value::{Domain, Value, numbers};
+pub(crate) use value::{Domain, Value, constructors, numbers};
 
 /// Why a term has no value in a finite model.
 #[derive(Clone, Debug, thiserror::Error)]

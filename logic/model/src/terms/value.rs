@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use irisrs_kernel::{Type, TypeView};
+
 use super::{Error, Result};
 use crate::finite::{Algebra, Assertion, Indices, Language, Model, Step};
 
@@ -28,6 +30,19 @@ const NONE: usize = 1;
 /// The numbers less than `size`.
 pub(crate) fn numbers(size: usize) -> Domain {
     (0..size).map(Value::Number).collect()
+}
+
+/// The types of the fields of each constructor, if `ty` is a datatype of the rules. None of
+/// those is recursive.
+pub(crate) fn constructors(ty: Type) -> Option<Vec<Vec<Type>>> {
+    let TypeView::App(_, args) = ty.view() else { return None };
+    let datatype = ty.datatype().filter(|known| irisrs_rules::datatypes().contains(known))?;
+    let params = datatype.con().params();
+    let argument = |var| Some(args[params.iter().position(|&param| param == var)?]);
+    let constructors = datatype.spec().constructors.iter();
+    constructors
+        .map(|c| c.fields.iter().map(|(_, field)| field.substitute(&argument).ok()).collect())
+        .collect()
 }
 
 impl From<Assertion> for Value {
@@ -116,6 +131,15 @@ impl Value {
         Language { to_val, state_interp, steps }
     }
 
+    /// Whether it is a copy of `other`. That implies `==`, and takes no time.
+    pub(crate) fn is(&self, other: &Value) -> bool {
+        match (self, other) {
+            (Value::Data(i, xs), Value::Data(j, ys)) => i == j && Rc::ptr_eq(xs, ys),
+            (Value::Function(_, xs), Value::Function(_, ys)) => Rc::ptr_eq(xs, ys),
+            _ => self == other,
+        }
+    }
+
     /// The fields of a constructor, or the results of a function.
     pub(crate) fn parts(&self) -> &[Value] {
         match self {
@@ -170,29 +194,33 @@ impl Value {
         }
     }
 
-    /// An assertion is shown as the worlds that generate it, a predicate as the arguments that
-    /// satisfy it, and a record as its fields.
-    pub(crate) fn show(&self, model: &Model) -> String {
-        let list = |items: &mut dyn Iterator<Item = String>| items.collect::<Vec<_>>().join(", ");
+    /// This value of type `ty` as text. An assertion is shown as the worlds that generate it, and
+    /// a predicate as the arguments that satisfy it.
+    pub(crate) fn show(&self, ty: Type, model: &Model) -> String {
+        let braced = |items: Vec<String>| format!("{{{}}}", items.join(", "));
         match self {
             Value::Truth(truth) => truth.to_string(),
             Value::Number(number) => number.to_string(),
             Value::Assertion(p) => {
-                format!(
-                    "↑{{{}}}",
-                    list(&mut model.generators(p).into_iter().map(|w| model.show(w)))
-                )
+                let worlds = model.generators(p).into_iter().map(|world| model.show(world));
+                format!("↑{}", braced(worlds.collect()))
             }
-            Value::Data(tag, fields) => {
-                format!("#{tag}({})", list(&mut fields.iter().map(|field| field.show(model))))
+            Value::Data(position, fields) => {
+                let name =
+                    ty.datatype().map_or("", |known| known.constructors()[*position].name().base());
+                let types = constructors(ty).map(|mut all| all.swap_remove(*position));
+                let fields = fields.iter().zip(types.unwrap_or_default());
+                fields
+                    .fold(name.to_owned(), |text, (field, ty)| text + " " + &field.show(ty, model))
             }
             Value::Function(domain, results) => {
+                let (from, to) = ty.as_fun().unwrap_or((ty, ty));
                 let entries = domain.iter().zip(results.iter()).filter(|(_, y)| !y.is_empty());
-                let mut shown = entries.map(|(x, y)| match y {
-                    Value::Truth(_) => x.show(model),
-                    _ => format!("{} ↦ {}", x.show(model), y.show(model)),
+                let shown = entries.map(|(x, y)| match y {
+                    Value::Truth(_) => x.show(from, model),
+                    _ => format!("{} ↦ {}", x.show(from, model), y.show(to, model)),
                 });
-                format!("{{{}}}", list(&mut shown))
+                braced(shown.collect())
             }
         }
     }
