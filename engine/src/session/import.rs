@@ -58,6 +58,11 @@ impl Session {
         let error = |message: String| Diagnostic::new(Kind::Name, span, message);
         Err(match import {
             Ok(module) if module.complete => return Ok(module),
+            Ok(module)
+                if module.diagnostics.last().is_some_and(|last| last.kind == Kind::Limit) =>
+            {
+                Diagnostic::new(Kind::Limit, span, format!("checking `{name}` has reached a limit"))
+            }
             Ok(_) | Err(ImportError::Incomplete) => error(format!(
                 "`{name}` cannot be imported, because it could not be checked to its end"
             )),
