@@ -109,7 +109,9 @@ impl Prover<'_> {
 
     fn has_rule(&self, constant: Const) -> bool {
         let is_recursion = matches!(constant.origin(), Origin::Case(_) | Origin::Recursive(_));
-        (self.computes(constant) && !is_recursion) || matched_argument(constant).is_some()
+        (self.computes(constant) && !is_recursion)
+            || matched_argument(constant).is_some()
+            || !self.env.hints.simpl_rules(constant).is_empty()
     }
 
     /// A step at the top of `term` that evaluation alone does not take.
