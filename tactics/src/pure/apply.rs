@@ -27,11 +27,12 @@ pub(super) const TACTICS: &[Entry] = &[
 ];
 
 /// A fact with its arguments, and those given after `with`.
+#[derive(Clone)]
 pub(super) struct Use {
     pub(super) head: Expr,
     pub(super) args: Vec<Expr>,
     /// Values for the variables that unification leaves open.
-    open: Vec<Expr>,
+    pub(super) open: Vec<Expr>,
 }
 
 impl Use {
@@ -52,16 +53,15 @@ impl Use {
             .map_err(|failure| failure.at(self.head.span))
     }
 
-    /// Gives the values after `with` to the unification variables of `goals` from `first` on.
+    /// Gives the values after `with` to the unification variables that are `open`.
     fn instantiate(
         &self,
         p: &mut Prover,
-        goals: &[Goal],
-        first: u32,
+        open: Vec<(&Goal, Term)>,
         may_stay_open: bool,
     ) -> Result<()> {
         let mut values = self.open.iter();
-        for (goal, meta) in p.open_metas(goals, first)? {
+        for (goal, meta) in open {
             match values.next() {
                 Some(expr) => {
                     let value = p.term(&goal.context, expr, Some(meta.ty()))?;
@@ -105,7 +105,7 @@ fn apply(parser: &mut Parser, existential: bool) -> Parsed {
                 let first = p.next_meta();
                 let applied = lemma(p, &goal.context, used)?;
                 goals = p.apply(&goal, applied)?;
-                used.instantiate(p, &goals, first, existential)?;
+                used.instantiate(p, p.undetermined(&goal, &goals, first)?, existential)?;
             }
             p.settle([later, goals].concat())
         });
@@ -125,7 +125,7 @@ fn apply(parser: &mut Parser, existential: bool) -> Parsed {
                     let all =
                         [&[Goal { target: known.prop, ..goal.clone() }], &result.premises[..]]
                             .concat();
-                    used.instantiate(p, &all, first, true)?;
+                    used.instantiate(p, p.open_metas(&all, first)?, true)?;
                     premises.extend(result.premises);
                 }
                 goal.context.set_hyp(name.name, known);
@@ -196,6 +196,22 @@ impl Prover<'_> {
         }
         metas.sort_by_key(|&(_, meta)| index(meta));
         metas.dedup_by_key(|(_, meta)| *meta);
+        Ok(metas)
+    }
+
+    /// As [`Prover::open_metas`], without those that have become part of a unification variable
+    /// of `goal`, which something else is to determine.
+    pub(super) fn undetermined<'g>(
+        &self,
+        goal: &Goal,
+        premises: &'g [Goal],
+        first: u32,
+    ) -> Result<Vec<(&'g Goal, Term)>> {
+        let mut metas = self.open_metas(premises, first)?;
+        if !metas.is_empty() {
+            let target = self.resolve(goal.target)?;
+            metas.retain(|&(_, meta)| !crate::base::occurs(meta, target));
+        }
         Ok(metas)
     }
 

@@ -92,8 +92,10 @@ impl Search {
                 let Some(new) = p.attempt(|p| Self::make(p, &goal, &step))? else {
                     return Ok(None);
                 };
-                let guesses = !self.existential && !p.open_metas(&new, first)?.is_empty();
-                if guesses || (*depth == 0 && !new.is_empty()) {
+                let guesses = !self.existential && !p.undetermined(&goal, &new, first)?.is_empty();
+                // A premise that could be anything would let the search go anywhere.
+                let aimless = new.iter().any(|premise| Prover::is_flexible(premise.target));
+                if guesses || aimless || (*depth == 0 && !new.is_empty()) {
                     return Ok(None);
                 }
                 // Taking an assertion apart is no guess, so it costs no depth.

@@ -2,7 +2,7 @@
 //! constructor's fields as its leading binders, and patterns then introduce those.
 
 use irisrs_kernel::{Name, Origin, Principle, Term, Theorem, Var, View, builtin};
-use irisrs_syntax::{Expr, Ident, Parser, Span};
+use irisrs_syntax::{Expr, ExprKind, Ident, Parser, Span};
 
 use super::apply::Use;
 use super::patterns::{Pattern, branches, pattern};
@@ -174,10 +174,25 @@ fn default_names(fields: &[Field], subject: Option<Var>, stem: &str) -> Vec<Opti
 }
 
 impl Prover<'_> {
-    /// Introduces binders until `expr`, if it is the name of one.
-    pub(super) fn intro_until(&mut self, goal: Goal, expr: &Expr) -> Result<Goal> {
+    /// Introduces binders until `expr`, if it is the name of one or the number of a premise.
+    /// Gives what it is called then.
+    pub(super) fn intro_until(&mut self, mut goal: Goal, expr: &Expr) -> Result<(Goal, Expr)> {
+        if let ExprKind::Number(number) = &expr.kind {
+            let mut name = Name::new("H");
+            for _ in 0..u32::try_from(number).unwrap_or(u32::MAX).max(1) {
+                while goal.target.as_implies().is_none() {
+                    goal = self.expose_product(&goal)?;
+                    goal = self.intro_all(goal, false)?;
+                }
+                let known;
+                (goal, known) = self.intro_premise(&goal)?;
+                name = goal.context.fresh_name(Name::new("H"));
+                goal.context.set_hyp(name, known);
+            }
+            return Ok((goal, Ident { name, span: expr.span }.into()));
+        }
         let Some(name) = expr.as_ident().filter(|name| !goal.context.contains(name.name)) else {
-            return Ok(goal);
+            return Ok((goal, expr.clone()));
         };
         let reached = self.search(|p| {
             let mut goal = goal.clone();
@@ -192,7 +207,7 @@ impl Prover<'_> {
             }
             Ok(Some(goal))
         })?;
-        Ok(reached.unwrap_or(goal))
+        Ok((reached.unwrap_or(goal), expr.clone()))
     }
 
     fn destruct(
@@ -202,7 +217,9 @@ impl Prover<'_> {
         pattern: Option<&Pattern>,
         equation: Option<&Pattern>,
     ) -> Outcome {
-        let (mut goal, unnamed) = (self.intro_until(goal, &used.head)?, Branches::default());
+        let ((mut goal, head), unnamed) =
+            (self.intro_until(goal, &used.head)?, Branches::default());
+        let used = &Use { head, ..used.clone() };
         let branches =
             if let Some(Pattern::Cases(branches)) = pattern { branches } else { &unnamed };
         let how = Elimination { equation, ..Elimination::cases(branches) };
@@ -232,7 +249,8 @@ impl Prover<'_> {
         general: &[Ident],
         how: &Elimination,
     ) -> Outcome {
-        let mut goal = self.intro_until(goal, expr)?;
+        let (mut goal, expr) = self.intro_until(goal, expr)?;
+        let expr = &expr;
         let subject = match self.is_proof(&goal.context, expr) {
             true => Ok(self.proof(&goal.context, expr)?.known),
             false => Err(self.term(&goal.context, expr, None)?),

@@ -124,7 +124,7 @@ impl Prover<'_> {
             let apply = |p: &mut Self| {
                 let first = p.next_meta();
                 let goals = p.refine(&goal, rule, &[])?;
-                let determined = existential || p.open_metas(&goals, first)?.is_empty();
+                let determined = existential || p.undetermined(&goal, &goals, first)?.is_empty();
                 determined.then_some(goals).ok_or_else(|| Failure::new("a variable is left open"))
             };
             if let Some(goals) = self.attempt(apply)? {

@@ -46,8 +46,14 @@ pub(super) const TACTICS: &[Entry] = &[
         run(|p, goal| p.by_law(&goal, "trans"))
     }),
     Entry("etrans", "the same as `etransitivity`", |_| run(|p, goal| p.by_law(&goal, "trans"))),
-    Entry("f_equal", "proves `f a b = f c d` from `a = c` and `b = d`", |_| {
-        run(|p, goal| p.f_equal(goal))
+    Entry("f_equal", "proves `f a b = f c d` from `a = c` and `b = d`", |parser| {
+        let simpl = parser.eat("/=");
+        run(move |p, mut goal| {
+            if simpl {
+                goal = p.convert_at(goal, &Places::EVERYWHERE, Prover::simpl)?;
+            }
+            p.f_equal(goal)
+        })
     }),
     Entry("extensionality", "`extensionality x`: proves `f = g` from `f x = g x`", |parser| {
         let name = Pattern::Name(parser.ident()?);
@@ -83,9 +89,11 @@ pub(super) const TACTICS: &[Entry] = &[
             let given = parser.starts_atom().then(|| application(parser)).transpose()?;
             run(move |p, goal| {
                 let refuted = match &given {
-                    Some(expr) => p
-                        .proof(&goal.context, expr)
-                        .and_then(|applied| p.close_by_clash(&goal, applied.known))?,
+                    Some(expr) => {
+                        let (goal, expr) = p.intro_until(goal, expr)?;
+                        let known = p.proof(&goal.context, &expr)?.known;
+                        p.close_by_clash(&goal, known)?
+                    }
                     None => {
                         p.intro_through_negation(goal).and_then(|goal| p.discriminate(&goal))?
                     }
@@ -100,6 +108,20 @@ pub(super) const TACTICS: &[Entry] = &[
         "injection",
         "`injection H as H1 H2`: equates the arguments of equal constructors",
         injection,
+    ),
+    Entry(
+        "simplify_map_eq",
+        "`simplify_eq`, with the equations of `simpl_map` for lookups",
+        |parser| {
+            let simpl = parser.eat("/=");
+            run(move |p, goal| {
+                p.repeat(goal, |p, goal| {
+                    let goals =
+                        p.autorewrite(goal, &[Name::new("simpl_map")], &Places::EVERYWHERE)?;
+                    p.each(goals, |p, goal| p.simplify_eq(goal, simpl))
+                })
+            })
+        },
     ),
     Entry(
         "simplify_eq",
@@ -126,7 +148,8 @@ fn through(parser: &mut Parser) -> Parsed {
 fn injection(parser: &mut Parser) -> Parsed {
     let expr: Expr = application(parser)?;
     let named = parser.eat("as").then(|| patterns(parser)).transpose()?;
-    run(move |p, mut goal| {
+    run(move |p, goal| {
+        let (mut goal, expr) = p.intro_until(goal, &expr)?;
         let known = p.proof(&goal.context, &expr)?.known;
         let Some(patterns) = &named else {
             let equations = p.inject_fully(known)?;
@@ -426,6 +449,27 @@ impl Prover<'_> {
             .try_fold(false, |closed, hyp| Ok(closed || self.close_by_clash(goal, hyp.known)?))
     }
 
+    /// Replaces `t = b` by `a = b`, if there is also `t = a`, and both are constructors.
+    fn join_values(&mut self, goal: &Goal) -> Result<Option<Goal>> {
+        let mut values = hashbrown::HashMap::new();
+        for hyp in self.hyps(goal)?.into_iter().rev() {
+            let Some((term, new)) =
+                hyp.known.prop.as_eq().filter(|(_, value)| value.as_constructor().is_some())
+            else {
+                continue;
+            };
+            if let Some(first) = values.insert(term, hyp.known) {
+                let back = self.flip(first)?;
+                let Some((old, _)) = back.prop.as_eq() else { continue };
+                let proof = self.step(Step::Transitivity(back.proof, hyp.known.proof));
+                let mut goal = goal.clone();
+                goal.context.set_hyp(hyp.name, Known { prop: Term::equals(old, new)?, proof });
+                return Ok(Some(goal));
+            }
+        }
+        Ok(None)
+    }
+
     pub(crate) fn simplify_eq(&mut self, mut goal: Goal, simpl: bool) -> Outcome {
         'again: loop {
             if simpl {
@@ -451,7 +495,10 @@ impl Prover<'_> {
                     .for_each(|part| goal.context.set_hyp(goal.context.fresh_name(hyp.name), part));
                 continue 'again;
             }
-            return Ok(vec![goal]);
+            match self.join_values(&goal)? {
+                Some(next) => goal = next,
+                None => return Ok(vec![goal]),
+            }
         }
     }
 }

@@ -5,7 +5,7 @@ use irisrs_syntax::Parser;
 
 use super::patterns::branches;
 use super::place::Places;
-use super::{Branches, Elimination, Pattern, application};
+use super::{Branches, Elimination, application};
 use crate::base::{Goal, Known, Outcome, Prover, Step, head_const};
 use crate::script::{Entry, Parsed, run};
 
@@ -22,33 +22,13 @@ pub(super) const TACTICS: &[Entry] = &[
 ];
 
 fn inversion(parser: &mut Parser, tidy: bool) -> Parsed {
-    // `inversion 1` is about the first premise of the goal.
-    let position = parser.number().ok();
-    let expr = position.is_none().then(|| application(parser)).transpose()?;
-    let branches = branches(parser)?;
-    run(move |p, mut goal| {
-        let known = match &expr {
-            Some(expr) => {
-                goal = p.intro_until(goal, expr)?;
-                let known = p.proof(&goal.context, expr)?.known;
-                expr.as_ident()
-                    .filter(|_| tidy)
-                    .into_iter()
-                    .for_each(|name| goal.context.remove(name.name));
-                known
-            }
-            None => {
-                for _ in 1..position.unwrap_or(1) {
-                    goal = p.intro_all(goal, false)?;
-                    goal = p.intro_pattern(goal, &Pattern::Any, None)?.remove(0);
-                }
-                goal = p.intro_all(goal, false)?;
-                goal = p.expose_product(&goal)?;
-                let known;
-                (goal, known) = p.intro_premise(&goal)?;
-                known
-            }
-        };
+    let (given, branches) = (application(parser)?, branches(parser)?);
+    run(move |p, goal| {
+        let (mut goal, expr) = p.intro_until(goal, &given)?;
+        let known = p.proof(&goal.context, &expr)?.known;
+        if let Some(name) = expr.as_ident().filter(|_| tidy) {
+            goal.context.remove(name.name);
+        }
         let goals = p.invert(goal, known, &branches)?;
         p.each(goals, |p, goal| Ok(vec![if tidy { p.subst_all(goal)? } else { goal }]))
     })

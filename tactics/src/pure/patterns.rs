@@ -86,7 +86,7 @@ fn nested(parser: &mut Parser, depth: usize) -> irisrs_syntax::Result<Pattern> {
         ("*", Pattern::All(false)),
     ];
     let actions = [("//", Pattern::Done), ("/=", Pattern::Simpl)];
-    let mut pattern = if let Some((_, pattern)) =
+    let pattern = if let Some((_, pattern)) =
         simple.into_iter().chain(actions).find(|(token, _)| parser.eat(token))
     {
         if matches!(pattern, Pattern::Done) && parser.rest().starts_with('=') {
@@ -121,14 +121,12 @@ fn nested(parser: &mut Parser, depth: usize) -> irisrs_syntax::Result<Pattern> {
     } else {
         Pattern::Name(parser.ident().map_err(|_| parser.error("a name or a pattern"))?)
     };
-    for _ in depth..MAX_NESTING {
-        if !parser.eat("%") {
-            break;
-        }
-        let lemma = if parser.peek("(") { parser.expr(0)? } else { parser.ident()?.into() };
-        pattern = Pattern::View(Box::new(pattern), lemma);
+    let mut views = Vec::new();
+    while depth + views.len() < MAX_NESTING && parser.eat("%") {
+        views.push(if parser.peek("(") { parser.expr(0)? } else { parser.ident()?.into() });
     }
-    Ok(pattern)
+    // The first view is applied first.
+    Ok(views.into_iter().rev().fold(pattern, |inner, lemma| Pattern::View(Box::new(inner), lemma)))
 }
 
 impl Prover<'_> {

@@ -27,7 +27,8 @@ pub(super) const TACTICS: &[Entry] = &[
         "`autorewrite with db`: rewrites with the `Hint Rewrite` equations of db",
         |parser| {
             parser.expect("with")?;
-            let (databases, places) = (names(parser), Places::read(parser)?);
+            let databases: Vec<Name> = names(parser).iter().map(|database| database.name).collect();
+            let places = Places::read(parser)?;
             run(move |p, goal| p.autorewrite(goal, &databases, &places))
         },
     ),
@@ -242,12 +243,17 @@ impl Prover<'_> {
         Ok([vec![goal], premises].concat())
     }
 
-    fn autorewrite(&mut self, mut goal: Goal, databases: &[Ident], places: &Places) -> Outcome {
+    pub(super) fn autorewrite(
+        &mut self,
+        mut goal: Goal,
+        databases: &[Name],
+        places: &Places,
+    ) -> Outcome {
         let hints = self.env.hints;
         for place in places.in_goal(self, &goal)? {
             let mut changed = true;
             while std::mem::take(&mut changed) {
-                for fact in databases.iter().flat_map(|database| hints.rewrites(database.name)) {
+                for fact in databases.iter().flat_map(|&database| hints.rewrites(database)) {
                     let once = |p: &mut Self| {
                         let known = p.use_fact(fact)?;
                         let (goal, premises) =

@@ -17,7 +17,7 @@ pub(super) const TACTICS: &[Entry] = &[
         "intuition",
         "`intuition t`: takes the connectives apart, and runs t on the rest",
         |parser| {
-            let leaf = tactic_or(parser, "auto with *")?;
+            let leaf = tactic_or(parser, "auto with arith")?;
             run(move |p, goal| p.intuition(goal, &leaf, false))
         },
     ),
@@ -45,7 +45,11 @@ pub(super) const TACTICS: &[Entry] = &[
 /// The tactic that comes next, or else `default`.
 fn tactic_or(parser: &mut Parser, default: &'static str) -> Parsed {
     let given = !parser.peek("using") && (parser.peek("(") || parser.clone().word().is_ok());
-    if given { simple_tactic(parser) } else { run(move |p, goal| p.run_text(default, goal)) }
+    if given {
+        return simple_tactic(parser);
+    }
+    let here = parser.span_from(parser.pos());
+    run(move |p, goal| p.run_text(default, goal).map_err(|failure| failure.moved_to(here)))
 }
 
 fn firstorder(parser: &mut Parser) -> Parsed {
