@@ -4,6 +4,7 @@ mod audit;
 mod bad_input;
 mod cache;
 mod check;
+mod model;
 mod modules;
 mod repl;
 mod sandbox;

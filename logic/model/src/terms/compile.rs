@@ -14,6 +14,8 @@ pub(crate) enum Code {
     Number(usize),
     /// A variable, applied to arguments.
     Variable(usize, Vec<Code>),
+    /// The field of a record at a position, applied to arguments.
+    Field(Box<Code>, usize, Vec<Code>),
     Function(Binder),
     Quantified(Quantifier, Binder),
     Construct(usize, Vec<Code>),
@@ -202,8 +204,16 @@ impl Compiler {
                     let fields = branch.ty().uncurry().0.into_iter().take(constructor.fields.len());
                     let (registers, fields): (_, Vec<Term>) =
                         fields.map(|ty| self.fresh(ty)).unzip();
-                    compiled
-                        .push((registers, self.compile(branch.apply(&fields)?.apply(further)?)?));
+                    let body = branch.apply(&fields)?;
+                    if let (Some(at), 1) = (fields.iter().position(|&f| f == body), branches.len())
+                    {
+                        return Ok(Code::Field(
+                            Box::new(self.compile(args[0])?),
+                            at,
+                            self.each(further)?,
+                        ));
+                    }
+                    compiled.push((registers, self.compile(body.apply(further)?)?));
                 }
                 Ok(Code::Case(Box::new(self.compile(args[0])?), compiled))
             }

@@ -125,12 +125,15 @@ impl<'a> Evaluator<'a> {
     fn value(&mut self, code: &Code) -> Result<Value> {
         match code {
             Code::Number(number) => Ok(Value::Number(*number)),
+            Code::Variable(register, args) if args.is_empty() => {
+                Ok(self.registers[*register].clone())
+            }
             Code::Variable(register, args) => {
-                let mut value = self.registers[*register].clone();
-                for arg in args {
-                    value = value.apply(&self.value(arg)?)?.clone();
-                }
-                Ok(value)
+                self.applied(&self.registers[*register].clone(), args)
+            }
+            Code::Field(record, at, args) => {
+                let record = self.value(record)?;
+                self.applied(&record.parts()[*at], args)
             }
             Code::Function(binder) => {
                 let domain = self.domain(binder.ty)?;
@@ -166,6 +169,13 @@ impl<'a> Evaluator<'a> {
                 Ok(Value::Truth(lawful))
             }
         }
+    }
+
+    fn applied(&mut self, mut function: &Value, args: &[Code]) -> Result<Value> {
+        for arg in args {
+            function = function.apply(&self.value(arg)?)?;
+        }
+        Ok(function.clone())
     }
 
     fn values(&mut self, codes: &[Code]) -> Result<Vec<Value>> {

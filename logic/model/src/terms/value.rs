@@ -152,7 +152,9 @@ impl Value {
     pub(crate) fn apply(&self, argument: &Value) -> Result<&Value> {
         let Value::Function(domain, results) = self else { unreachable!("terms are well typed") };
         match *argument {
-            Value::Number(at) if domain.get(at) == Some(argument) => Ok(&results[at]),
+            Value::Number(at) if matches!(domain.get(at), Some(&Value::Number(key)) if key == at) => {
+                Ok(&results[at])
+            }
             _ => match domain.iter().position(|key| key == argument) {
                 Some(at) => Ok(&results[at]),
                 None => Err(Error::Outside),
