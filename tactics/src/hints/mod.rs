@@ -147,16 +147,16 @@ impl Hints {
                 }
             }
             Kind::SimplUnfold(constant) => {
-                drop(Arc::make_mut(&mut self.simpl_unfolds).insert(constant))
+                Arc::make_mut(&mut self.simpl_unfolds).insert(constant);
             }
             Kind::Rewrite(database, fact) => {
                 Arc::make_mut(&mut self.rewrites).entry(database).or_default().push(fact)
             }
             Kind::Opacity(constant, opacity) => {
-                drop(Arc::make_mut(&mut self.opacity).insert(constant, opacity))
+                Arc::make_mut(&mut self.opacity).insert(constant, opacity);
             }
             Kind::Macro(name, definition) => {
-                drop(Arc::make_mut(&mut self.macros).insert(name, definition))
+                Arc::make_mut(&mut self.macros).insert(name, definition);
             }
         }
     }

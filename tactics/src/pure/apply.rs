@@ -263,7 +263,13 @@ impl Prover<'_> {
             if self.open_next(context, &mut applied)? {
                 continue;
             }
-            for known in self.halves(applied.known)? {
+            // The halves of `?P ↔ ?Q` would fit anything, and say nothing.
+            let vacuous = applied
+                .known
+                .prop
+                .as_eq()
+                .is_some_and(|(a, b)| Self::is_flexible(a) && Self::is_flexible(b));
+            for known in if vacuous { Vec::new() } else { self.halves(applied.known)? } {
                 let half = Applied { known, premises: applied.premises.clone() };
                 if let Some(result) = self.search(|p| p.find_fit(context, half, kept, fits))? {
                     return Ok(Some(result));

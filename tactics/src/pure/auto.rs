@@ -85,6 +85,9 @@ impl Search {
             return Ok(self.prove(p, &goal, *depth)? && deep(|| self.all(p, rest))?);
         }
         let goal = p.intro_through_negation(goal)?;
+        if Prover::is_flexible(goal.target) {
+            return Ok(false);
+        }
         for step in self.moves(p, &goal)? {
             budget::spend(20)?;
             let attempt = |p: &mut Prover| {

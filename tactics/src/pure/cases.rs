@@ -67,10 +67,10 @@ impl<'a> Elimination<'a> {
     }
 }
 
-/// What a case has to introduce: its name by default, and whether it is an induction hypothesis.
+/// What a case has to introduce: a variable of some type, a premise, or an induction hypothesis.
 #[derive(Clone, Copy)]
 pub(crate) enum Field {
-    Var(Name, irisrs_kernel::Type),
+    Var(irisrs_kernel::Type),
     Premise,
     Hypothesis,
 }
@@ -135,8 +135,7 @@ fn fields_of(mut principle: Term, motive: Var, count: usize) -> Result<Vec<Vec<F
         let mut fields = Vec::new();
         loop {
             if let Some(predicate) = case.as_forall() {
-                let (name, ty) = binder_of(predicate)?;
-                fields.push(Field::Var(name, ty));
+                fields.push(Field::Var(binder_of(predicate)?.1));
                 case = if let View::Lam(_, _, body) = predicate.view() { body } else { predicate };
             } else if let Some((premise, rest)) = case.as_implies() {
                 fields.push(if premise.has_free(motive) {
@@ -158,7 +157,7 @@ fn fields_of(mut principle: Term, motive: Var, count: usize) -> Result<Vec<Vec<F
 /// Names for the fields of a case about `subject`, as Coq chooses them.
 fn default_names(fields: &[Field], subject: Option<Var>, stem: &str) -> Vec<Option<Name>> {
     let recursive =
-        |field: &Field| matches!((field, subject), (Field::Var(_, ty), Some(var)) if *ty == var.ty);
+        |field: &Field| matches!((field, subject), (Field::Var(ty), Some(var)) if *ty == var.ty);
     let inductive = |field: &Field| matches!(field, Field::Hypothesis);
     let numbered = |prefix: &str, position: usize, like: &dyn Fn(&Field) -> bool| {
         let number = fields[..=position].iter().filter(|field| like(field)).count();

@@ -18,11 +18,21 @@ pub(super) const TACTICS: &[Entry] = &[
         simpl,
     ),
     Entry("cbn", "as `simpl`; `cbn [f g]` unfolds f and g too", simpl),
-    Entry("unfold", "`unfold f, g in H`: replaces constants by their definitions", |parser| {
-        let names = commas(parser, |parser| parser.ident())?;
+    Entry("unfold", "`unfold f, g at 2 in H`: replaces constants by their definitions", |parser| {
+        let names = commas(parser, |parser| {
+            let (name, some) = (parser.ident()?, parser.eat("at"));
+            Ok((
+                name,
+                std::iter::from_fn(|| parser.number().ok().filter(|_| some)).collect::<Vec<u64>>(),
+            ))
+        })?;
         let places = Places::read(parser)?;
         run(move |p, goal| {
-            Ok(vec![names.iter().try_fold(goal, |goal, &name| p.unfold(goal, name, &places))?])
+            let unfold = |goal, (name, occurrences): &(Ident, Vec<u64>)| match occurrences[..] {
+                [] => p.unfold(goal, *name, &places),
+                _ => p.unfold_occurrences(goal, *name, occurrences, &places),
+            };
+            Ok(vec![names.iter().try_fold(goal, unfold)?])
         })
     }),
     Entry("fold", "`fold (f x)`: undoes `unfold f` at these arguments", |parser| {
@@ -167,6 +177,22 @@ impl Prover<'_> {
             };
             Ok(Some(transitive(&unfolded, &compute(right_side(&unfolded), &|_, _| false)?)?))
         })
+    }
+
+    fn unfold_occurrences(
+        &mut self,
+        mut goal: Goal,
+        name: Ident,
+        occurrences: &[u64],
+        places: &Places,
+    ) -> Result<Goal> {
+        let constant = self.definition(name)?;
+        for place in places.in_goal(self, &goal)? {
+            let equation =
+                self.at_fresh_types(&Theorem::definition(constant)?, constant.params())?;
+            goal = self.rewrite_once(goal, place, equation.into(), false, occurrences)?.0;
+        }
+        self.reduce_matches(goal)
     }
 
     /// Rewrites with the equation that `set` made for a variable.

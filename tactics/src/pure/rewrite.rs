@@ -270,7 +270,7 @@ impl Prover<'_> {
     }
 
     /// Rewrites the first instance of a rule at one place.
-    fn rewrite_once(
+    pub(super) fn rewrite_once(
         &mut self,
         goal: Goal,
         place: Place,
