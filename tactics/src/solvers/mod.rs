@@ -1,5 +1,6 @@
 //! Decision procedures. Each searches without proofs, and then proves what it has found.
 
+mod congruence;
 mod intuition;
 mod lia;
 mod sets;
@@ -7,4 +8,5 @@ mod tableau;
 
 use crate::script::Entry;
 
-pub(crate) const TACTICS: &[&[Entry]] = &[intuition::TACTICS, lia::TACTICS, sets::TACTICS];
+pub(crate) const TACTICS: &[&[Entry]] =
+    &[congruence::TACTICS, intuition::TACTICS, lia::TACTICS, sets::TACTICS];
