@@ -14,6 +14,7 @@ mod elaborate;
 mod error;
 mod expr;
 mod grammar;
+mod label;
 mod lexer;
 mod meaning;
 mod metas;

@@ -13,6 +13,7 @@ mod environment;
 mod frame;
 mod induction;
 mod intro;
+mod invariant;
 mod modalities;
 mod monotone;
 mod moves;
@@ -41,6 +42,7 @@ pub(crate) const TACTICS: &[&[Entry]] = &[
     split::TACTICS,
     frame::TACTICS,
     modalities::TACTICS,
+    invariant::TACTICS,
     induction::TACTICS,
     rewrite::TACTICS,
     nonexpansive::TACTICS,

@@ -19,8 +19,15 @@ pub(super) const TACTICS: &[Entry] = &[
         |_| in_proof_mode(|p, goal| Ok(vec![p.mod_intro(&goal)?])),
     ),
     Entry("iNext", "introduces `▷`, and strips one from each hypothesis that has one", |_| {
-        in_proof_mode(|p, goal| {
-            let conclusion = p.sequent(&goal)?.conclusion;
+        in_proof_mode(|p, mut goal| {
+            let (conclusion, c) = (p.sequent(&goal)?.conclusion, connectives());
+            // The content of an invariant is `<affine> ▷ P`.
+            if conclusion
+                .args_of(c.affine)
+                .is_some_and(|[inner]| inner.args_of::<1>(c.later).is_some())
+            {
+                goal = p.mod_intro(&goal)?;
+            }
             let next = p.later_intro(&goal)?;
             Ok(vec![
                 next.ok_or_else(|| p.failure("the conclusion {} is not under `▷`", &[conclusion]))?,

@@ -10,7 +10,14 @@ use crate::script::{Entry, Parsed, run};
 
 pub(super) const TACTICS: &[Entry] = &[
     Entry("set_solver", "`set_solver by t`: proves facts about ∈, ⊆, ## and equal sets", solve),
-    Entry("solve_ndisj", "the same as `set_solver`", solve),
+    Entry("solve_ndisj", "proves ⊆ and ## of masks, from the tree of namespaces", |_| {
+        run(|p, goal| {
+            if !p.side_condition(&goal)? {
+                p.by_tableau(&goal, Logic::Sets, None)?;
+            }
+            Ok(Vec::new())
+        })
+    }),
     Entry("set_unfold", "says what ⊆, ## and the operations on sets mean for members", |parser| {
         let places = if parser.peek("in") { Places::read(parser)? } else { Places::EVERYWHERE };
         run(move |p, goal| Ok(vec![p.convert_at(goal, &places, unfold)?]))

@@ -33,6 +33,10 @@ impl<'a> Elaborator<'a> {
             }
             ExprKind::Number(value) => self.numeral(value, expr.span, expected),
             ExprKind::String(text) => {
+                let wanted = self.metas.shallow(expected);
+                if let Some(label) = crate::label::spelled(self.scope, text, wanted) {
+                    return Ok(self.node(Node::Known(label)));
+                }
                 let node = self.node(Node::Known(Term::string(text)));
                 self.fit(expr, (node, builtin().string), expected)
             }

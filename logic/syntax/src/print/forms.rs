@@ -86,6 +86,10 @@ impl<'a> Printer<'a> {
             (_, [_, _]) if is("pair") => {
                 (self.listed("(", &components(term, constant), ",", ")"), 2)
             }
+            (_, &[code]) if is("Spelled") => {
+                let text = crate::label::spelling(self.scope, constant, code)?;
+                (self.word(format!("\"{}\"", text.replace('"', "\"\""))), 1)
+            }
             (_, []) if is("nil") => (self.word("[]"), 0),
             (_, [_, _]) if is("cons") => {
                 let (mut items, mut rest) = (Vec::new(), term);
