@@ -6,7 +6,7 @@
 //!
 //! ```text
 //! Check nothing.
-//! (* error[name]: a part of the message or of its hint *)
+//! (* error[name]: a part of the message, its note or its hint *)
 //! ```
 //!
 //! No cache is used, but the tests of one run share the imports that they have checked.
@@ -64,11 +64,11 @@ impl Announcement<'_> {
     fn fits(
         &self,
         source: &Source,
-        Diagnostic { kind, span, message, hint, .. }: &Diagnostic,
+        Diagnostic { kind, span, message, note, hint, .. }: &Diagnostic,
     ) -> bool {
         (source.position(span.start).0..=source.position(span.end).0).contains(&self.line)
             && kind.name() == self.kind
-            && [message].into_iter().chain(hint).any(|words| words.contains(self.text))
+            && [message].into_iter().chain(note).chain(hint).any(|words| words.contains(self.text))
     }
 }
 
@@ -89,11 +89,11 @@ fn announcements(text: &str) -> Result<Vec<Announcement<'_>>, Failed> {
 
 fn describe(
     source: &Source,
-    Diagnostic { kind, span, message, goal, hint }: &Diagnostic,
+    Diagnostic { kind, span, message, goal, note, hint }: &Diagnostic,
 ) -> String {
     let (line, column) = source.position(span.start);
     let mut text = format!("{}:{line}:{column}: error[{}]: {message}", source.name(), kind.name());
-    for detail in goal.iter().chain(hint) {
+    for detail in goal.iter().chain(note).chain(hint) {
         text += &format!("\n    {}", detail.replace('\n', "\n    "));
     }
     text

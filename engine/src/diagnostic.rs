@@ -14,6 +14,8 @@ pub struct Diagnostic {
     pub message: String,
     /// The goal that a tactic failed on.
     pub goal: Option<String>,
+    /// Whether that goal was shown to be false.
+    pub note: Option<String>,
     /// A likely fix.
     pub hint: Option<String>,
 }
@@ -63,7 +65,7 @@ impl Kind {
 impl Diagnostic {
     /// A diagnostic with no goal and no hint.
     pub fn new(kind: Kind, span: Span, message: impl Into<String>) -> Diagnostic {
-        Diagnostic { kind, span, message: message.into(), goal: None, hint: None }
+        Diagnostic { kind, span, message: message.into(), goal: None, note: None, hint: None }
     }
 
     /// The same, with a likely fix.
@@ -100,6 +102,6 @@ impl From<Error> for Diagnostic {
             ErrorKind::Admitted => Kind::Admitted,
             ErrorKind::Limit => Kind::Limit,
         };
-        Diagnostic { kind, span: error.span, message: error.message, goal: None, hint: error.hint }
+        Diagnostic { hint: error.hint, ..Diagnostic::new(kind, error.span, error.message) }
     }
 }

@@ -131,7 +131,9 @@ impl Runner {
         if self.mode == Mode::Skipping {
             // Without an open proof, only what cannot stand outside a proof is known to be in one.
             let inside = match verb {
-                Verb::Hint | Verb::Query if sentence.keyword != "Show" => self.session.in_proof(),
+                Verb::Hint | Verb::Query if !["Show", "Refute"].contains(&sentence.keyword) => {
+                    self.session.in_proof()
+                }
                 _ => verb.belongs_in_proof(),
             };
             if inside && !(earnest && verb.ends_proof()) {

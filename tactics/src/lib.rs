@@ -3,10 +3,11 @@
 //!
 //! - `base`: goals, unification, conversion, instances, replay.
 //! - `script`: the language that combines tactics, and the table of all of them.
-//! - `pure`, `solvers`, `proofmode`: the tactics. Each is a function that reads its arguments and
+//! - `pure`, `solvers`, `proofmode`, `decide`: the tactics. Each is a function that reads its arguments and
 //!   gives a closure, beside the methods of the prover that do its work.
 
 mod base;
+mod decide;
 mod display;
 mod guarded;
 mod hints;
@@ -18,6 +19,7 @@ mod solvers;
 
 use irisrs_syntax::Scope;
 
+pub use decide::{Effort, Refutation};
 pub use guarded::guarded;
 pub use hints::{Hint, Hints, hint_command};
 pub use proof::Proof;

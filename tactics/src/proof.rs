@@ -6,7 +6,7 @@ use irisrs_kernel::{Name, Term, Theorem, TypeVar};
 use irisrs_syntax::{Error, ErrorKind, Locals, Parser, Result, Span, StatementBinder};
 
 use crate::base::{Context, Goal, Known, Pf, Prover, Step, Store};
-use crate::{Env, display, script};
+use crate::{Effort, Env, Refutation, display, script};
 
 /// A proof in progress.
 #[derive(Clone)]
@@ -176,6 +176,14 @@ impl Proof {
     /// The first goal in focus, with its context.
     pub fn show_first(&self, env: Env, width: usize) -> Option<String> {
         self.goals.front().map(|goal| display::goal(env, &self.store, goal, width))
+    }
+
+    /// Searches for a countermodel to the first goal. Gives nothing if that is no entailment.
+    pub fn refute(&self, env: Env, effort: Effort, span: Span) -> Result<Option<Refutation>> {
+        let Some(goal) = self.goals.front() else { return Ok(None) };
+        let refutation =
+            Prover { env, store: &mut self.store.clone() }.countermodel(goal.clone(), effort);
+        refutation.map_err(|failure| failure.into_error(env.scope, span))
     }
 
     /// The names of the variables and hypotheses of the first goal.

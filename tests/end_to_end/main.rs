@@ -5,6 +5,7 @@ mod audit;
 mod bad_input;
 mod cache;
 mod check;
+mod decide;
 mod model;
 mod modules;
 mod repl;

@@ -2,6 +2,7 @@
 
 mod audit;
 mod check;
+mod decide;
 mod model;
 mod output;
 mod progress;
@@ -20,6 +21,7 @@ Examples:
   irisrs check .                check every script under this folder
   irisrs repl proof.irisrs      step through a file
   irisrs audit proof.irisrs     see what its theorems trust
+  irisrs decide 'P ∗ Q ⊢ P'     prove an entailment, or see a countermodel
 
 Exit status:
   0 it holds, 1 it does not, 2 a wrong call or a file that cannot be read,
@@ -41,6 +43,8 @@ enum Command {
     Repl(repl::Options),
     /// List each theorem with its statement and what it trusts
     Audit(audit::Options),
+    /// Prove an entailment or print a countermodel; free names are assertions
+    Decide(decide::Options),
     /// Check the trusted rules on finite models
     Model(model::Options),
 }
@@ -68,6 +72,7 @@ pub fn run() -> ExitCode {
         Command::Check(options) => check::run(&options),
         Command::Repl(options) => repl::run(&options),
         Command::Audit(options) => audit::run(&options),
+        Command::Decide(options) => decide::run(&options),
         Command::Model(options) => model::run(&options),
     };
     ExitCode::from(match status {

@@ -61,7 +61,7 @@ impl Reporter {
     }
 
     fn object(self, source: &Source, diagnostic: &Diagnostic) -> Value {
-        let Diagnostic { kind, span, message, goal, hint } = diagnostic;
+        let Diagnostic { kind, span, message, goal, note, hint } = diagnostic;
         let ((line, column), end) = (source.position(span.start), source.position(span.end));
         let severity = match kind {
             Kind::Answer => "info",
@@ -74,7 +74,9 @@ impl Reporter {
             "severity": severity, "message": message,
         });
         let kind = (*kind != Kind::Answer).then(|| kind.name());
-        for (key, value) in [("kind", kind), ("goal", goal.as_deref()), ("hint", hint.as_deref())] {
+        let details = [("goal", goal), ("note", note), ("hint", hint)]
+            .map(|(key, text)| (key, text.as_deref()));
+        for (key, value) in [("kind", kind)].into_iter().chain(details) {
             if let Some(value) = value {
                 object[key] = value.into();
             }
@@ -83,7 +85,7 @@ impl Reporter {
     }
 
     fn text(self, source: &Source, diagnostic: &Diagnostic) -> String {
-        let Diagnostic { kind, span, message, goal, hint } = diagnostic;
+        let Diagnostic { kind, span, message, goal, note, hint } = diagnostic;
         let text = source.text();
         let start = text.floor_char_boundary(span.start);
         let end = text.floor_char_boundary(span.end.clamp(start, start + MAX_MARKED));
@@ -97,9 +99,11 @@ impl Reporter {
         let level = if self.is_error(*kind) { Level::ERROR } else { Level::WARNING };
         let goal =
             goal.as_deref().map(|goal| Level::NOTE.with_name("goal").message(abridged(goal)));
+        let note = note.as_deref().map(|note| Level::NOTE.message(note));
         let hint = hint.as_deref().map(|hint| Level::HELP.message(hint));
         let title = level.primary_title(message).id(kind.name());
-        renderer().render(&[title.element(snippet).elements(goal).elements(hint)]) + "\n"
+        renderer().render(&[title.element(snippet).elements(goal).elements(note).elements(hint)])
+            + "\n"
     }
 }
 

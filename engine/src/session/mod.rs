@@ -2,6 +2,7 @@
 
 mod assume;
 mod blocks;
+mod decide;
 mod define;
 mod import;
 mod lemma;
@@ -24,6 +25,7 @@ use crate::world::World;
 use blocks::Block;
 use proving::Proving;
 
+pub use decide::Decision;
 pub(crate) use import::{is_coq_library, required, unsets_prelude};
 pub(crate) use sentence::{Sentence, Verb, keywords};
 
@@ -136,6 +138,10 @@ impl Session {
             }
             Err(error) if matches!(sentence.verb, Verb::Other | Verb::Qed) => {
                 error.goal = self.first_goal();
+                if error.kind == Kind::Tactic && sentence.verb == Verb::Other && sentence.fails == 0
+                {
+                    error.note = self.note_on_goal();
+                }
             }
             _ => {}
         }

@@ -18,6 +18,7 @@ impl Session {
             "Print" if parser.eat("Assumptions") => self.assumptions(last_name(&mut parser)?),
             "Print" => self.print(last_name(&mut parser)?),
             "About" => self.about(last_name(&mut parser)?),
+            "Refute" => self.refute(sentence),
             "Search" => self.search(&mut parser),
             "Compute" => self.compute(&last_term(&mut parser)?),
             "Eval" => {

@@ -7,7 +7,8 @@ const LEMMAS: &[&str] =
 const AXIOMS: &[&str] = &["Axiom", "Parameter", "Conjecture"];
 const HINTS: &[&str] =
     &["Hint", "Create", "Existing", "Ltac", "Opaque", "Transparent", "Typeclasses"];
-const QUERIES: &[&str] = &["Check", "Print", "About", "Search", "Compute", "Eval", "Show"];
+const QUERIES: &[&str] =
+    &["Check", "Print", "About", "Search", "Compute", "Eval", "Refute", "Show"];
 
 const OTHERS: &[(&str, Verb)] = &[
     ("Goal", Verb::Goal),

@@ -81,6 +81,7 @@ fn entries() -> impl Iterator<Item = &'static Entry> {
     tables
         .chain(crate::solvers::TACTICS.iter().copied())
         .chain(crate::proofmode::TACTICS.iter().copied())
+        .chain([crate::decide::TACTICS])
         .flatten()
 }
 

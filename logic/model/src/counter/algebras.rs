@@ -62,7 +62,11 @@ pub(super) fn ghosts() -> Vec<Algebra> {
         // Two facts that exclude each other.
         Algebra::discrete(&["j", "k", "⊥"], agree, Some),
         // A token that can be given up for a fact.
-        Algebra::discrete(&["g", "k", "⊥"], |x, y| if (x, y) == (1, 1) { 1 } else { 2 }, |x| (x > 0).then_some(x)),
+        Algebra::discrete(
+            &["g", "k", "⊥"],
+            |x, y| if (x, y) == (1, 1) { 1 } else { 2 },
+            |x| (x > 0).then_some(x),
+        ),
         // Two tokens, of which each can become the other.
         Algebra::discrete(&["g", "h", "⊥"], |_, _| 2, |_| None),
         // Two halves of a token.

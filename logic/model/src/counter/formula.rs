@@ -124,7 +124,8 @@ impl Formulas {
         for formula in self.closure(roots) {
             let node = self.node(formula);
             let below = node.parts().map(|part| depths[&part]).max().unwrap_or(0);
-            depths.insert(formula, below + usize::from(matches!(node, Node::Unary(Unary::Later, _))));
+            depths
+                .insert(formula, below + usize::from(matches!(node, Node::Unary(Unary::Later, _))));
         }
         depths.into_values().max().unwrap_or(0)
     }
@@ -162,7 +163,12 @@ impl Values {
         &self.0[&formula]
     }
 
-    fn apply(&self, model: &Model, node: Node, name: &mut dyn FnMut(usize) -> Assertion) -> Assertion {
+    fn apply(
+        &self,
+        model: &Model,
+        node: Node,
+        name: &mut dyn FnMut(usize) -> Assertion,
+    ) -> Assertion {
         match node {
             Node::False => model.falsity(),
             Node::True => model.truth(),

@@ -49,11 +49,16 @@ enum Bound {
 }
 
 /// The variants of a problem, plainest first. The body of the invariant is the name after the last.
-pub(super) fn variants(problem: &Problem, formulas: &mut Formulas, goal: Entailment) -> Vec<Variant> {
-    let shifts = formulas.closure([goal.0, goal.1]).into_iter().flat_map(|f| match formulas.node(f) {
-        Node::Unary(Unary::View(from, to) | Unary::Step(from, to), _) => vec![from, to],
-        _ => Vec::new(),
-    });
+pub(super) fn variants(
+    problem: &Problem,
+    formulas: &mut Formulas,
+    goal: Entailment,
+) -> Vec<Variant> {
+    let shifts =
+        formulas.closure([goal.0, goal.1]).into_iter().flat_map(|f| match formulas.node(f) {
+            Node::Unary(Unary::View(from, to) | Unary::Step(from, to), _) => vec![from, to],
+            _ => Vec::new(),
+        });
     let used: Vec<usize> = shifts.collect();
     let wanted = if used.iter().all(|&mask| mask == used[0]) { 1 } else { VARIANTS };
     let unknown = problem.masks.iter().filter(|mask| matches!(mask, Mask::Unknown(_))).count();
@@ -67,7 +72,8 @@ pub(super) fn variants(problem: &Problem, formulas: &mut Formulas, goal: Entailm
         for body in [None, Some(body)] {
             let memo = HashMap::new();
             let mut eraser = Eraser { formulas, masks: &masks, body, memo, tied: false };
-            let goal = (eraser.erase(goal.0, Bound::Stronger), eraser.erase(goal.1, Bound::WeakerAlone));
+            let goal =
+                (eraser.erase(goal.0, Bound::Stronger), eraser.erase(goal.1, Bound::WeakerAlone));
             // An assumption speaks of all worlds, also of those that know no invariant.
             (eraser.body, eraser.memo) = (None, HashMap::new());
             let strengthen = |&(left, right): &Entailment| {
@@ -75,7 +81,12 @@ pub(super) fn variants(problem: &Problem, formulas: &mut Formulas, goal: Entailm
             };
             let assumptions: Vec<Entailment> = problem.assumptions.iter().map(strengthen).collect();
             if !variants.iter().any(|v| v.goal == goal && v.assumptions == assumptions) {
-                variants.push(Variant { masks: masks.clone(), goal, assumptions, tied: eraser.tied });
+                variants.push(Variant {
+                    masks: masks.clone(),
+                    goal,
+                    assumptions,
+                    tied: eraser.tied,
+                });
             }
             if variants.len() == wanted {
                 return variants;
@@ -123,8 +134,12 @@ impl Eraser<'_> {
         }
         let opposite = if bound == Bound::Stronger { Bound::Weaker } else { Bound::Stronger };
         let node = match self.formulas.node(formula) {
-            Node::Unary(Unary::View(from, to), p) => self.shift(Unary::View(0, 0), [from, to], p, bound),
-            Node::Unary(Unary::Step(from, to), p) => self.shift(Unary::Step(0, 0), [from, to], p, bound),
+            Node::Unary(Unary::View(from, to), p) => {
+                self.shift(Unary::View(0, 0), [from, to], p, bound)
+            }
+            Node::Unary(Unary::Step(from, to), p) => {
+                self.shift(Unary::Step(0, 0), [from, to], p, bound)
+            }
             Node::Unary(modality, p) => Node::Unary(modality, self.erase(p, bound)),
             Node::Binary(arrow @ (Binary::Implies | Binary::Wand), p, q) => {
                 Node::Binary(arrow, self.erase(p, opposite), self.erase(q, bound))

@@ -44,7 +44,8 @@ pub(super) fn solve(trial: &Trial, work: &mut Work) -> Option<Valuation> {
     let mut solver = Solver::new(SolverOpts::default(), Patience(patience));
     let truth = Lit::new(solver.new_var_default(), true);
     solver.add_clause_reuse(&mut vec![truth]);
-    let mut encoder = Encoder { trial, work, solver, truth, names: HashMap::new(), claims: HashMap::new() };
+    let mut encoder =
+        Encoder { trial, work, solver, truth, names: HashMap::new(), claims: HashMap::new() };
     let worlds: Vec<World> = model.truth().worlds().collect();
     encoder.declare(&worlds)?;
     let (mut failures, (left, right)) = (Vec::new(), trial.variant.goal);
@@ -52,7 +53,8 @@ pub(super) fn solve(trial: &Trial, work: &mut Work) -> Option<Valuation> {
         let sides = vec![encoder.claim(left, world, true)?, encoder.claim(right, world, false)?];
         failures.push(encoder.gate(true, sides)?);
         for &(left, right) in &trial.variant.assumptions {
-            let mut sides = vec![encoder.claim(left, world, false)?, encoder.claim(right, world, true)?];
+            let mut sides =
+                vec![encoder.claim(left, world, false)?, encoder.claim(right, world, true)?];
             encoder.solver.add_clause_reuse(&mut sides);
         }
     }
@@ -64,7 +66,8 @@ pub(super) fn solve(trial: &Trial, work: &mut Work) -> Option<Valuation> {
     }
     let mut valuation = trial.nothing();
     for &name in trial.names {
-        for &world in worlds.iter().filter(|&&w| solver.value_lit(names[&(name, w)]) == lbool::TRUE) {
+        for &world in worlds.iter().filter(|&&w| solver.value_lit(names[&(name, w)]) == lbool::TRUE)
+        {
             valuation[name] = valuation[name].or(&model.principal(world));
         }
     }
@@ -88,14 +91,17 @@ impl Encoder<'_> {
                 let literal = match world {
                     World { b: UNIT, .. } if self.trial.is_pure(name) => fact,
                     _ if self.trial.is_pure(name) => !self.truth,
-                    World { n, .. } if n > settled => self.names[&(name, World { n: settled, ..world })],
+                    World { n, .. } if n > settled => {
+                        self.names[&(name, World { n: settled, ..world })]
+                    }
                     _ => Lit::new(self.solver.new_var_default(), true),
                 };
                 self.names.insert((name, world), literal);
             }
             for &world in worlds {
                 for implied in model.principal(world).worlds().filter(|w| w.n + 1 >= world.n) {
-                    let mut clause = vec![!self.names[&(name, world)], self.names[&(name, implied)]];
+                    let mut clause =
+                        vec![!self.names[&(name, world)], self.names[&(name, implied)]];
                     self.solver.add_clause_reuse(&mut clause);
                 }
             }
@@ -148,12 +154,16 @@ impl Encoder<'_> {
             Node::Stopped => constant(!linear.step[b].iter().any(|step| step.has(0))),
             Node::Name(name) if truth => self.names[&(name, world)],
             Node::Name(name) => !self.names[&(name, world)],
-            Node::Unary(Unary::Later | Unary::View(..) | Unary::Step(..), _) if n == 0 => constant(true),
+            Node::Unary(Unary::Later | Unary::View(..) | Unary::Step(..), _) if n == 0 => {
+                constant(true)
+            }
             Node::Unary(Unary::Later, p) => self.claim(p, World { n: n - 1, a, b }, truth)?,
             Node::Unary(Unary::Affine, p) if b == UNIT => self.claim(p, world, truth)?,
             Node::Unary(Unary::Affine, _) => constant(false),
             Node::Unary(Unary::Always, p) => match affine.core[a].zip(linear.core[b]) {
-                Some((a, core)) if linear.dist[b][core].has(n) => self.claim(p, World { n, a, b: core }, truth)?,
+                Some((a, core)) if linear.dist[b][core].has(n) => {
+                    self.claim(p, World { n, a, b: core }, truth)?
+                }
                 _ => constant(false),
             },
             Node::Binary(connective @ (Binary::And | Binary::Or), p, q) => {
@@ -175,7 +185,13 @@ impl Encoder<'_> {
     }
 
     /// For a formula that asks for all of `cases`, and for itself at the index below.
-    fn here_and_below(&mut self, formula: Formula, mut cases: Vec<Lit>, world: World, truth: bool) -> Option<Lit> {
+    fn here_and_below(
+        &mut self,
+        formula: Formula,
+        mut cases: Vec<Lit>,
+        world: World,
+        truth: bool,
+    ) -> Option<Lit> {
         if let Some(n) = world.n.checked_sub(1) {
             cases.push(self.claim(formula, World { n, ..world }, truth)?);
         }
@@ -197,7 +213,13 @@ impl Encoder<'_> {
     }
 
     /// A case for each way to give `p` to an implication or a wand.
-    fn arrow(&mut self, arrow: Binary, [p, q]: [Formula; 2], world: World, truth: bool) -> Option<Vec<Lit>> {
+    fn arrow(
+        &mut self,
+        arrow: Binary,
+        [p, q]: [Formula; 2],
+        world: World,
+        truth: bool,
+    ) -> Option<Vec<Lit>> {
         let (affine, linear) = (self.trial.model.affine(), self.trial.model.linear());
         let (mut cases, n) = (Vec::new(), world.n);
         for b in 0..if arrow == Binary::Wand { linear.size() } else { 1 } {
@@ -217,11 +239,13 @@ impl Encoder<'_> {
     fn shift(&mut self, steps: bool, p: Formula, world: World, truth: bool) -> Option<Vec<Lit>> {
         let (model, n) = (self.trial.model, world.n);
         let (affine, linear, mask) = (model.affine(), model.linear(), model.top());
-        let grid = || (0..linear.size()).flat_map(|b| (0..affine.size()).map(move |a| World { n, a, b }));
+        let grid =
+            || (0..linear.size()).flat_map(|b| (0..affine.size()).map(move |a| World { n, a, b }));
         let fit = |x: World, y: World| {
             model.satisfied(mask, World { n, a: affine.op[x.a][y.a], b: linear.op[x.b][y.b] })
         };
-        let reached = |to: &World| if steps { linear.step[world.b][to.b].has(n) } else { to.b == world.b };
+        let reached =
+            |to: &World| if steps { linear.step[world.b][to.b].has(n) } else { to.b == world.b };
         let results: Vec<World> = grid().filter(|&to| self.is_valid(to)).filter(reached).collect();
         let mut answers: Vec<Vec<World>> = grid()
             .filter(|&frame| fit(world, frame))
@@ -231,7 +255,10 @@ impl Encoder<'_> {
         answers.dedup();
         let mut cases = Vec::new();
         for answer in answers {
-            let some = answer.into_iter().map(|result| self.claim(p, result, truth)).collect::<Option<_>>()?;
+            let some = answer
+                .into_iter()
+                .map(|result| self.claim(p, result, truth))
+                .collect::<Option<_>>()?;
             cases.push(self.gate(!truth, some)?);
         }
         Some(cases)

@@ -38,8 +38,10 @@ pub fn refute(problem: &Problem, goal: Entailment, work: u64) -> Option<Counterm
     let is_step = |node: &Node| matches!(node, Node::Stopped | Node::Unary(Unary::Step(..), _));
     let steps = variants.iter().any(|variant| nodes(variant).iter().any(is_step));
     let name = |node| if let Node::Name(number) = node { Some(number) } else { None };
-    let names: Vec<Vec<usize>> =
-        variants.iter().map(|variant| nodes(variant).into_iter().filter_map(name).collect()).collect();
+    let names: Vec<Vec<usize>> = variants
+        .iter()
+        .map(|variant| nodes(variant).into_iter().filter_map(name).collect())
+        .collect();
     let deepest = (formulas.laters(variants.iter().flat_map(Variant::roots)) + 1).clamp(3, DEEPEST);
     let margin = margin(problem);
 
@@ -58,7 +60,14 @@ pub fn refute(problem: &Problem, goal: Entailment, work: u64) -> Option<Counterm
             }
             let Ok(model) = Model::new(&shape) else { continue };
             work.spend(300 + worlds(&model) * model.affine().size())?;
-            let trial = Trial { problem, formulas: &formulas, variant, names, model: &model, settled: depth };
+            let trial = Trial {
+                problem,
+                formulas: &formulas,
+                variant,
+                names,
+                model: &model,
+                settled: depth,
+            };
             if let Some(valuation) = trial.find(&mut work) {
                 let valuation = trial.minimise(valuation, &mut work);
                 if let Some(world) = trial.confirm(&valuation) {
@@ -122,17 +131,23 @@ impl Trial<'_> {
 
     /// The work of one evaluation.
     fn cost(&self) -> usize {
-        let size: usize = self.variant.roots().map(|f| self.formulas.size(f).min(5000) as usize).sum();
+        let size: usize =
+            self.variant.roots().map(|f| self.formulas.size(f).min(5000) as usize).sum();
         size * (8 + worlds(self.model))
     }
 
     fn find(&self, work: &mut Work) -> Option<Valuation> {
         let facts = [self.model.falsity(), self.model.emp()];
-        let assertions = (worlds(self.model) <= 12).then(|| self.model.assertions(ENUMERATED)).flatten();
-        let range = |name| if self.is_pure(name) { Some(&facts[..]) } else { assertions.as_deref() };
-        let ranges: Option<Vec<&[Assertion]>> = self.names.iter().map(|&name| range(name)).collect();
+        let assertions =
+            (worlds(self.model) <= 12).then(|| self.model.assertions(ENUMERATED)).flatten();
+        let range =
+            |name| if self.is_pure(name) { Some(&facts[..]) } else { assertions.as_deref() };
+        let ranges: Option<Vec<&[Assertion]>> =
+            self.names.iter().map(|&name| range(name)).collect();
         let count = ranges.iter().flatten().map(|range| range.len()).fold(1, usize::saturating_mul);
-        let Some(ranges) = ranges.filter(|_| count <= ENUMERATED) else { return sat::solve(self, work) };
+        let Some(ranges) = ranges.filter(|_| count <= ENUMERATED) else {
+            return sat::solve(self, work);
+        };
         let mut valuation = self.nothing();
         for mut choice in 0..count {
             work.spend(self.cost())?;
@@ -153,7 +168,9 @@ impl Trial<'_> {
         let model = self.model;
         let allowed = |&name: &usize| {
             let value = &valuation[name];
-            let lasts = |world: World| world.n < self.settled || value.holds(World { n: model.depth(), ..world });
+            let lasts = |world: World| {
+                world.n < self.settled || value.holds(World { n: model.depth(), ..world })
+            };
             value.worlds().all(lasts)
                 && (!self.is_pure(name) || *value == model.emp() || *value == model.falsity())
         };
@@ -162,8 +179,10 @@ impl Trial<'_> {
             values.extend(model, self.formulas, root, &mut |name| valuation[name].clone());
         }
         let holds = |&(left, right): &Entailment| values.of(left).entails(values.of(right));
-        let world = values.of(self.variant.goal.0).counterexample(values.of(self.variant.goal.1))?;
-        (self.variant.assumptions.iter().all(holds) && self.names.iter().all(allowed)).then_some(world)
+        let world =
+            values.of(self.variant.goal.0).counterexample(values.of(self.variant.goal.1))?;
+        (self.variant.assumptions.iter().all(holds) && self.names.iter().all(allowed))
+            .then_some(world)
     }
 
     /// Makes the names hold in fewer places, as long as the goal still fails and work is left.
@@ -178,7 +197,8 @@ impl Trial<'_> {
                         return valuation;
                     }
                     let others = generators[..at].iter().chain(&generators[at + 1..]);
-                    let smaller = others.fold(self.model.falsity(), |p, &w| p.or(&self.model.principal(w)));
+                    let smaller =
+                        others.fold(self.model.falsity(), |p, &w| p.or(&self.model.principal(w)));
                     let before = std::mem::replace(&mut valuation[name], smaller);
                     if self.confirm(&valuation).is_some() {
                         shrinking = true;

@@ -30,8 +30,11 @@ impl Countermodel {
                 _ => table("affine resources", &algebra),
             });
         }
-        let mut meanings: Vec<String> =
-            trial.names.iter().map(|&name| meaning(trial, name, &valuation[name], world.n)).collect();
+        let mut meanings: Vec<String> = trial
+            .names
+            .iter()
+            .map(|&name| meaning(trial, name, &valuation[name], world.n))
+            .collect();
         for (mask, &names) in trial.problem.masks.iter().zip(&trial.variant.masks) {
             if let Mask::Unknown(label) = mask {
                 let value = match names {
@@ -73,7 +76,8 @@ fn resources(trial: &Trial, World { a, b, .. }: World, exactly: bool) -> String 
 /// Where a name holds. Indices above `reached` matter only if an assumption looks at them.
 fn meaning(trial: &Trial, name: usize, value: &Assertion, reached: usize) -> String {
     let model = trial.model;
-    let label = trial.problem.names.get(name).map_or("the body of the invariant 0", |name| &name.label);
+    let label =
+        trial.problem.names.get(name).map_or("the body of the invariant 0", |name| &name.label);
     if *value == model.falsity() {
         return format!("{label} never holds");
     }
@@ -82,7 +86,9 @@ fn meaning(trial: &Trial, name: usize, value: &Assertion, reached: usize) -> Str
     }
     let lasting = if model.depth() > trial.settled { model.depth() } else { reached.max(1) };
     let place = |world: World| match world.n {
-        n if n >= lasting || (n == reached && trial.variant.assumptions.is_empty()) => resources(trial, world, false),
+        n if n >= lasting || (n == reached && trial.variant.assumptions.is_empty()) => {
+            resources(trial, world, false)
+        }
         0 => format!("{}, at index 0 only", resources(trial, world, false)),
         n => format!("{}, up to index {n}", resources(trial, world, false)),
     };
@@ -120,8 +126,10 @@ fn table(title: &str, algebra: &Algebra) -> String {
                 remarks.push(format!("steps to {}{}", label(y), when(algebra.step[x][y])));
             }
         }
-        let (products, core) = (row(&mut algebra.op[x].iter().copied()), label(algebra.core[x].unwrap_or(UNIT)));
-        text += format!("\n  {:width$} │{products} │ {core:4}  {}", label(x), remarks.join(", ")).trim_end();
+        let (products, core) =
+            (row(&mut algebra.op[x].iter().copied()), label(algebra.core[x].unwrap_or(UNIT)));
+        text += format!("\n  {:width$} │{products} │ {core:4}  {}", label(x), remarks.join(", "))
+            .trim_end();
     }
     text
 }

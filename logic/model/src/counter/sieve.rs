@@ -19,7 +19,10 @@ static MODELS: LazyLock<Vec<(Model, Vec<World>)>> = LazyLock::new(|| {
         if small { shape.ghost(ghosts[at % ghosts.len()].clone(), GHOST) } else { shape }
     });
     let models = shapes.filter_map(|shape| Model::new(&shape).ok());
-    models.map(|model| (model.truth().worlds().collect(), model)).map(|(all, model)| (model, all)).collect()
+    models
+        .map(|model| (model.truth().worlds().collect(), model))
+        .map(|(all, model)| (model, all))
+        .collect()
 });
 
 /// Fixed random valuations in small models, with the values of the formulas seen so far. It takes
@@ -41,7 +44,8 @@ impl Sieve {
         let mut work = 0;
         let refuting = self.samples.iter_mut().position(|(sample, values)| {
             let (model, worlds) = &MODELS[*sample % MODELS.len()];
-            let mut name = |name: usize| meaning(model, worlds, (*sample as u64) << 32 | name as u64);
+            let mut name =
+                |name: usize| meaning(model, worlds, (*sample as u64) << 32 | name as u64);
             work += values.extend(model, formulas, left, &mut name);
             work += values.extend(model, formulas, right, &mut name);
             !values.of(left).entails(values.of(right))
@@ -55,5 +59,6 @@ impl Sieve {
 
 fn meaning(model: &Model, worlds: &[World], seed: u64) -> Assertion {
     let mut random = Random::new(seed);
-    (0..1 + random.below(3)).fold(model.falsity(), |p, _| p.or(&model.principal(*random.pick(worlds))))
+    (0..1 + random.below(3))
+        .fold(model.falsity(), |p, _| p.or(&model.principal(*random.pick(worlds))))
 }

@@ -1,0 +1,178 @@
+//! The tactic `iDecide`: it hands what is known to the search, as equations and as resources.
+
+use irisrs_kernel::Term;
+use irisrs_model::counter::{Binary, Entailment, Formula, Node, Unary};
+
+use super::normal::{Form, Normaliser, Reason};
+use super::question::{Knowledge, Question};
+use super::read::Reader;
+use super::replay::Replay;
+use super::rules::Rules;
+use super::search::{Memory, Search};
+use crate::base::{Context, Failure, Goal, Pf, Prover, Result, Step};
+use crate::proofmode::connectives;
+
+/// The work that one use of the tactic may do. A unit is about one formula's value in one model.
+const FUEL: u64 = 500_000;
+
+/// How many unknown pure facts are split into true and false.
+const SPLITS: usize = 4;
+
+/// What all the cases of one goal share.
+struct Cases<'a> {
+    rules: &'a Rules,
+    context: &'a Context,
+    fuel: u64,
+}
+
+impl Prover<'_> {
+    pub(super) fn decide_entailment(&mut self, goal: Goal) -> Result<()> {
+        let target = goal.target;
+        let Some(Question { mut reader, goals, given, mut knowledge, context, .. }) =
+            self.question(goal)?
+        else {
+            return Err(self.failure("the goal {} is no entailment", &[target]));
+        };
+        let rules = Rules::read(self)?;
+        let mut cases = Cases { rules: &rules, context: &context, fuel: FUEL };
+        for (mut goal, mut sides) in goals {
+            for &(assumed, proof) in &given {
+                (goal, sides) = self.give(&mut reader, (&goal, sides), assumed, proof)?;
+            }
+            let proof =
+                self.by_cases(&mut cases, &reader, &mut knowledge, (goal.target, sides), SPLITS)?;
+            self.close(&goal, proof);
+        }
+        Ok(())
+    }
+
+    /// Adds a hypothesis `P ⊢ Q` to the left side of the goal, as `<affine> □ (P -∗ Q)`.
+    fn give(
+        &mut self,
+        reader: &mut Reader,
+        (goal, sides): (&Goal, Entailment),
+        assumed: Entailment,
+        proof: Pf,
+    ) -> Result<(Goal, Entailment)> {
+        let c = connectives();
+        let [p, q, left, right] = [assumed.0, assumed.1, sides.0, sides.1].map(|f| reader.term(f));
+        let resource = c.affine.apply(&[c.always.apply(&[c.wand.apply(&[p, q])?])?])?;
+        let more = c.sep.apply(&[resource, left])?;
+        let justify =
+            |prover: &mut Self, rest| prover.law("given", &[p, q, left, right], &[proof, rest]);
+        let next = self.reduce(goal, c.entails.apply(&[more, right])?, justify)?;
+        Ok((next, (reader.assertion(more, 0)?, sides.1)))
+    }
+
+    /// Proves `goal` for each truth value of up to `splits` unknown facts.
+    fn by_cases(
+        &mut self,
+        cases: &mut Cases,
+        reader: &Reader,
+        knowledge: &mut [Knowledge],
+        goal: (Term, Entailment),
+        splits: usize,
+    ) -> Result<Pf> {
+        let c = connectives();
+        let open = |at: usize| match (knowledge[at], reader.names[at].args_of(c.pure)) {
+            (Knowledge::Classes(_), Some([fact])) if splits > 0 => Some((at, fact)),
+            _ => None,
+        };
+        let Some((at, fact)) = (0..knowledge.len()).find_map(open) else {
+            return self.by_search(cases, reader.clone(), knowledge, goal.1);
+        };
+        let (before, mut proofs) = (knowledge[at], Vec::new());
+        for (holds, value) in [(true, c.emp), (false, c.falsity)] {
+            let assumed = self.assume(Term::equals(reader.names[at], value.generic())?);
+            knowledge[at] = Knowledge::Fact { holds, equation: assumed.proof, computed: false };
+            let proof = self.by_cases(cases, reader, knowledge, goal, splits - 1)?;
+            proofs.push(self.step(Step::ImpliesIntro(assumed.prop, proof)));
+        }
+        knowledge[at] = before;
+        self.law("cases", &[fact, goal.0], &proofs)
+    }
+
+    fn by_search(
+        &mut self,
+        cases: &mut Cases,
+        mut reader: Reader,
+        knowledge: &[Knowledge],
+        sides: Entailment,
+    ) -> Result<Pf> {
+        let mut equations = Vec::new();
+        for (number, &knowledge) in knowledge.iter().enumerate() {
+            self.equations_of(&mut reader, number, knowledge, &mut equations)?;
+        }
+        let Reader { problem, names, masks, .. } = reader;
+        let mut normaliser = Normaliser::new(problem.formulas, &cases.rules.equations, cases.fuel);
+        let rewrites =
+            equations.into_iter().map(|(from, to, proof)| (from, Some((to, Reason::Known(proof)))));
+        normaliser.rewrites.extend(rewrites);
+        let goal = (
+            normaliser.normalise(sides.0, Form::Normal)?,
+            normaliser.normalise(sides.1, Form::Normal)?,
+        );
+        let (context, rules, memory) = (cases.context, cases.rules, Memory::default());
+        let mut search =
+            Search { p: self, context, names: &names, masks: &masks, rules, normaliser, memory };
+        if !search.run(goal)? {
+            let hint = "definitions and quantifiers count as unknown names: unfold or introduce them first";
+            let failure = Failure::new("no proof was found");
+            return Err(if names.iter().all(|name| name.as_var().is_some()) {
+                failure
+            } else {
+                failure.hint(hint)
+            });
+        }
+        cases.fuel = search.normaliser.fuel;
+        Replay::new(search).entailment(sides)
+    }
+
+    /// Equations that show what is known of a name: an affine `P` becomes `emp ∧ P`, and a
+    /// persistent one `□ P`, where the new `P` is another name for the same term.
+    fn equations_of(
+        &mut self,
+        reader: &mut Reader,
+        number: usize,
+        knowledge: Knowledge,
+        equations: &mut Vec<(Formula, Formula, Pf)>,
+    ) -> Result<()> {
+        let (term, name) = (reader.names[number], reader.problem.formulas.add(Node::Name(number)));
+        let [affine, persistent, timeless] = match knowledge {
+            Knowledge::Classes(proofs) => proofs,
+            Knowledge::Fact { holds, equation, .. } => {
+                let value =
+                    reader.problem.formulas.add(if holds { Node::Emp } else { Node::False });
+                equations.push((name, value, equation));
+                return Ok(());
+            }
+        };
+        let lemma = match (affine, persistent) {
+            (None, None) => None,
+            (Some(_), None) => Some("as_affine"),
+            (None, Some(_)) => Some("as_persistent"),
+            (Some(_), Some(_)) => Some("as_intuitionistic"),
+        };
+        let inner = if lemma.is_some() { reader.new_name(term) } else { Node::Name(number) };
+        let formulas = &mut reader.problem.formulas;
+        let inner = formulas.add(inner);
+        let boxed = persistent.map_or(inner, |_| formulas.unary(Unary::Always, inner));
+        if let Some(lemma) = lemma {
+            let whole = affine.map_or(boxed, |_| formulas.unary(Unary::Affine, boxed));
+            let premises: Vec<Pf> = affine.into_iter().chain(persistent).collect();
+            equations.push((name, whole, self.law(lemma, &[term], &premises)?));
+        }
+        if let Some(timeless) = timeless {
+            let falsity = formulas.add(Node::False);
+            let [later, last] = [boxed, falsity].map(|p| formulas.unary(Unary::Later, p));
+            let lemma = if persistent.is_some() { "as_timeless_always" } else { "as_timeless" };
+            let premises: Vec<Pf> = persistent.into_iter().chain([timeless]).collect();
+            equations.push((
+                later,
+                formulas.binary(Binary::Or, boxed, last),
+                self.law(lemma, &[term], &premises)?,
+            ));
+        }
+        Ok(())
+    }
+}
