@@ -5,6 +5,7 @@
 #[path = "../decide/random.rs"]
 mod random;
 
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use irisrs::project::on_large_stack;
@@ -24,9 +25,7 @@ fn main() {
         (numbers.first().map_or(2000, |&n| n.max(1)), numbers.get(1).map_or(1, |&n| n));
     on_large_stack(|| {
         let session = random::session();
-        println!(
-            "| {count} entailments each | proved | refuted | open | settled | median | worst |"
-        );
+        println!("| {count} entailments each | proved | refuted | open | settled | mean | worst |");
         println!("|---|---|---|---|---|---|---|");
         for (position, (title, least, masks)) in (0..).zip(FAMILIES) {
             let mut choices = Random::new(seed.wrapping_mul(3).wrapping_add(position));
@@ -39,26 +38,36 @@ fn main() {
     });
 }
 
+/// The time that this thread has run, where the system tells it, or else the time that has passed.
+fn clock() -> Duration {
+    static START: LazyLock<Instant> = LazyLock::new(Instant::now);
+    let statistics = std::fs::read_to_string("/proc/thread-self/schedstat").unwrap_or_default();
+    let nanoseconds = statistics.split(' ').next().and_then(|field| field.parse().ok());
+    nanoseconds.map_or_else(|| START.elapsed(), Duration::from_nanos)
+}
+
 fn measure(session: &Session, title: &str, entailments: &[String]) {
     let (mut counts, mut times) = ([0u32; 3], Vec::<Duration>::new());
     for text in entailments {
-        let start = Instant::now();
+        let start = clock();
         let decision = session.decide(text).unwrap_or_else(|error| panic!("{text}: {error:?}"));
-        times.push(start.elapsed());
+        let time = clock() - start;
+        times.push(time);
         match decision {
             Decision::Proved => counts[0] += 1,
             Decision::Refuted(_) => counts[1] += 1,
             Decision::Open(_) => {
                 counts[2] += 1;
-                eprintln!("open after {:.0?}: {text}", start.elapsed());
+                eprintln!("open after {time:.0?}: {text}");
             }
         }
     }
     times.sort();
     let [proved, refuted, open] = counts;
     let settled = 100.0 * f64::from(proved + refuted) / entailments.len() as f64;
-    let (median, worst) = (times[times.len() / 2], times[times.len() - 1]);
+    let (mean, worst) =
+        (times.iter().sum::<Duration>() / times.len() as u32, times[times.len() - 1]);
     println!(
-        "| {title} | {proved} | {refuted} | {open} | {settled:.2}% | {median:.1?} | {worst:.0?} |"
+        "| {title} | {proved} | {refuted} | {open} | {settled:.2}% | {mean:.1?} | {worst:.0?} |"
     );
 }

@@ -1,7 +1,8 @@
 //! The tactic `iDecide`: it hands what is known to the search, as equations and as resources.
 
+use hashbrown::HashMap;
 use irisrs_kernel::Term;
-use irisrs_model::counter::{Binary, Entailment, Formula, Node, Unary};
+use irisrs_model::counter::{Binary, Entailment, Formula, Node, Sieve, Unary};
 
 use super::normal::{Form, Normaliser, Reason};
 use super::question::{Knowledge, Question};
@@ -22,6 +23,7 @@ const SPLITS: usize = 4;
 struct Cases<'a> {
     rules: &'a Rules,
     context: &'a Context,
+    given: &'a [(Entailment, Pf)],
     fuel: u64,
 }
 
@@ -34,7 +36,7 @@ impl Prover<'_> {
             return Err(self.failure("the goal {} is no entailment", &[target]));
         };
         let rules = Rules::read(self)?;
-        let mut cases = Cases { rules: &rules, context: &context, fuel: FUEL };
+        let mut cases = Cases { rules: &rules, context: &context, given: &given, fuel: FUEL };
         for (mut goal, mut sides) in goals {
             for &(assumed, proof) in &given {
                 (goal, sides) = self.give(&mut reader, (&goal, sides), assumed, proof)?;
@@ -108,11 +110,22 @@ impl Prover<'_> {
         let rewrites =
             equations.into_iter().map(|(from, to, proof)| (from, Some((to, Reason::Known(proof)))));
         normaliser.rewrites.extend(rewrites);
-        let goal = (
-            normaliser.normalise(sides.0, Form::Normal)?,
-            normaliser.normalise(sides.1, Form::Normal)?,
-        );
-        let (context, rules, memory) = (cases.context, cases.rules, Memory::default());
+        let mut normal = |(left, right)| -> Result<Entailment> {
+            Ok((
+                normaliser.normalise(left, Form::Normal)?,
+                normaliser.normalise(right, Form::Normal)?,
+            ))
+        };
+        let goal = normal(sides)?;
+        let given = cases.given.iter().map(|&given| Ok((normal(given.0)?, given)));
+        let given = given.collect::<Result<HashMap<_, _>>>()?;
+        let is_timeless = |term: Term| {
+            names.iter().zip(knowledge).any(|(&name, known)| {
+                name == term && matches!(known, Knowledge::Classes([.., Some(_)]))
+            })
+        };
+        let sieve = Sieve::new((0..names.len()).filter(|&at| is_timeless(names[at])).collect());
+        let (context, rules, memory) = (cases.context, cases.rules, Memory::new(given, sieve));
         let mut search =
             Search { p: self, context, names: &names, masks: &masks, rules, normaliser, memory };
         if !search.run(goal)? {

@@ -55,6 +55,10 @@ impl<'s, 'p> Replay<'s, 'p> {
         if let Some(&known) = self.proofs.get(&goal) {
             return Ok(known);
         }
+        if let Some(&((left, right), proof)) = self.search.memory.given.get(&goal) {
+            let equation = self.both_sides((left, Form::Normal), (right, Form::Normal))?;
+            return Ok(self.step(Step::Transport(equation, proof)));
+        }
         let last = self.search.memory.proved.get(&goal).ok_or_else(lost)?.clone();
         let mut proof = deep(|| self.rule(last.rule, &last.binding))?;
         let (mut left, mut right) = self.instance(last.rule, last.rule.conclusion, &last.binding);

@@ -59,8 +59,9 @@ pub(super) struct Search<'s, 'p> {
 }
 
 /// What a search has found out.
-#[derive(Default)]
 pub(super) struct Memory<'r> {
+    /// The hypotheses, by their normal forms.
+    pub given: HashMap<Entailment, (Entailment, Pf)>,
     /// The goals of a move were proved before it.
     pub proved: HashMap<Entailment, Move<'r>>,
     /// The greatest allowance with which each goal has been tried.
@@ -69,6 +70,14 @@ pub(super) struct Memory<'r> {
     moves: HashMap<Entailment, Rc<[Move<'r>]>>,
     sides: HashMap<Term, Option<Pf>>,
     sieve: Sieve,
+}
+
+impl Memory<'_> {
+    pub(super) fn new(given: HashMap<Entailment, (Entailment, Pf)>, sieve: Sieve) -> Self {
+        let plausible = given.keys().map(|&goal| (goal, true)).collect();
+        let (proved, tried, moves, sides) = Default::default();
+        Memory { given, proved, tried, plausible, moves, sides, sieve }
+    }
 }
 
 impl<'s> Search<'s, '_> {
@@ -83,7 +92,7 @@ impl<'s> Search<'s, '_> {
     }
 
     fn prove(&mut self, goal: Entailment, allowance: u32) -> Result<bool> {
-        if self.memory.proved.contains_key(&goal) {
+        if self.memory.proved.contains_key(&goal) || self.memory.given.contains_key(&goal) {
             return Ok(true);
         }
         if self.memory.tried.get(&goal).is_some_and(|&tried| tried >= allowance) {

@@ -8,34 +8,13 @@ pub(super) const GHOST: usize = 1;
 /// The index from which no algebra here changes any more.
 pub(super) const SETTLED: usize = 2;
 
-/// Linear algebras, with the plainest first. Those that differ in their steps only are left out
-/// unless `steps` matter.
-pub(super) fn linear(steps: bool) -> Vec<Algebra> {
-    let (token, flag) = (catalogue::token, catalogue::flag);
-    let mut all = vec![catalogue::trivial(), token()];
-    all.extend(catalogue::unital().into_iter().map(|(_, algebra)| algebra));
-    all.push(pair());
-    for (algebra, relation) in [
-        (token(), &[(1, UNIT)][..]),
-        (token(), &[(1, 1)]),
-        (token(), &[(UNIT, UNIT)]),
-        (token(), &[(UNIT, UNIT), (1, 1)]),
-        (flag(), &[(UNIT, 1)]),
-        (flag(), &[(1, 1)]),
-        (flag(), &[(1, UNIT)]),
-        (flag(), &[(UNIT, UNIT)]),
-        (flag(), &[(UNIT, 1), (1, UNIT)]),
-        (catalogue::parity(), &[(UNIT, 1)]),
-        (pair(), &[(1, UNIT), (3, 2)]),
-        (pair(), &[(3, 3)]),
-    ] {
-        let mut stepping = algebra;
-        relation.iter().for_each(|&(x, y)| stepping.step[x][y] = Indices::ALWAYS);
-        all.push(stepping);
-    }
-    let mut distinct: Vec<Algebra> = Vec::new();
-    for mut algebra in all {
-        if !steps {
+/// Linear algebras, with the plainest first. A discrete one has no steps: any relation on it is
+/// lawful, so the search chooses one.
+pub(super) fn linear() -> Vec<Algebra> {
+    let known = catalogue::unital().into_iter().map(|(_, algebra)| algebra);
+    let mut distinct = vec![catalogue::trivial(), catalogue::token()];
+    for mut algebra in known.chain([pair()]) {
+        if is_discrete(&algebra) {
             algebra.step.iter_mut().for_each(|row| row.fill(Indices::NEVER));
         }
         if !distinct.contains(&algebra) {
@@ -43,6 +22,12 @@ pub(super) fn linear(steps: bool) -> Vec<Algebra> {
         }
     }
     distinct
+}
+
+/// A discrete algebra with these steps.
+pub(super) fn stepping(mut algebra: Algebra, steps: &[(usize, usize)]) -> Algebra {
+    steps.iter().for_each(|&(x, y)| algebra.step[x][y] = Indices::ALWAYS);
+    algebra
 }
 
 /// Two tokens that go together.
@@ -89,7 +74,7 @@ mod tests {
     #[test]
     fn every_algebra_obeys_the_laws_that_the_kernel_states() {
         let model = Model::new(&Shape::new(SETTLED + 1, catalogue::trivial())).unwrap();
-        for (unital, algebras) in [(true, linear(true)), (true, linear(false)), (false, ghosts())] {
+        for (unital, algebras) in [(true, linear()), (false, ghosts())] {
             let mut lawful = Evaluator::laws(&model, unital).unwrap();
             for algebra in algebras {
                 assert!(lawful(&algebra).unwrap(), "{algebra:?}");
@@ -99,7 +84,7 @@ mod tests {
 
     #[test]
     fn every_algebra_settles() {
-        for algebra in linear(true).into_iter().chain(ghosts()) {
+        for algebra in linear().into_iter().chain(ghosts()) {
             let tables = algebra.dist.iter().chain(&algebra.step).flatten();
             for indices in algebra.valid.iter().chain(tables) {
                 assert!(*indices == Indices::ALWAYS || !indices.has(SETTLED), "{algebra:?}");

@@ -1,12 +1,13 @@
 //! Asks a SAT solver for the meanings of the names in one model.
 //!
-//! There is a variable for each name at each world. A literal for a formula at a world implies
-//! that the formula holds there, or that it fails; only those that the goal depends on are made.
+//! There is a variable for each name at each world, and for each step that is to be chosen. A
+//! literal for a formula at a world implies that the formula holds there, or that it fails; only
+//! those that the goal depends on are made.
 
 use batsat::{Callbacks, ClauseKind, Lit, Solver, SolverInterface, SolverOpts, lbool};
 use hashbrown::HashMap;
 
-use super::search::{Trial, Valuation};
+use super::search::{Steps, Trial, Valuation};
 use super::{Binary, Formula, Node, Unary, Work};
 use crate::finite::{Algebra, UNIT, World};
 
@@ -35,17 +36,25 @@ struct Encoder<'a> {
     solver: Solver<Patience>,
     truth: Lit,
     names: HashMap<(usize, World), Lit>,
+    steps: HashMap<(usize, usize), Lit>,
     claims: HashMap<(Formula, World, bool), Lit>,
 }
 
 /// A valuation under which the solver finds that the goal fails and the assumptions hold.
-pub(super) fn solve(trial: &Trial, work: &mut Work) -> Option<Valuation> {
+pub(super) fn solve(trial: &Trial, work: &mut Work) -> Option<(Valuation, Steps)> {
     let (model, patience) = (trial.model, CONFLICTS.min(work.0 / CONFLICT));
     let mut solver = Solver::new(SolverOpts::default(), Patience(patience));
     let truth = Lit::new(solver.new_var_default(), true);
     solver.add_clause_reuse(&mut vec![truth]);
-    let mut encoder =
-        Encoder { trial, work, solver, truth, names: HashMap::new(), claims: HashMap::new() };
+    let mut encoder = Encoder {
+        trial,
+        work,
+        solver,
+        truth,
+        names: HashMap::new(),
+        steps: HashMap::new(),
+        claims: HashMap::new(),
+    };
     let worlds: Vec<World> = model.truth().worlds().collect();
     encoder.declare(&worlds)?;
     let (mut failures, (left, right)) = (Vec::new(), trial.variant.goal);
@@ -58,7 +67,7 @@ pub(super) fn solve(trial: &Trial, work: &mut Work) -> Option<Valuation> {
             encoder.solver.add_clause_reuse(&mut sides);
         }
     }
-    let Encoder { mut solver, names, work, .. } = encoder;
+    let Encoder { mut solver, names, steps, work, .. } = encoder;
     solver.add_clause_reuse(&mut failures);
     if solver.solve_limited(&[]) != lbool::TRUE {
         work.spend((solver.num_conflicts() * CONFLICT + solver.num_propagations()) as usize);
@@ -71,7 +80,10 @@ pub(super) fn solve(trial: &Trial, work: &mut Work) -> Option<Valuation> {
             valuation[name] = valuation[name].or(&model.principal(world));
         }
     }
-    Some(valuation)
+    let taken = steps.into_iter().filter(|&(_, step)| solver.value_lit(step) == lbool::TRUE);
+    let mut steps: Steps = taken.map(|(pair, _)| pair).collect();
+    steps.sort_unstable();
+    Some((valuation, steps))
 }
 
 /// The pairs whose product is `whole`, at index `n`.
@@ -134,6 +146,21 @@ impl Encoder<'_> {
         Some(gate)
     }
 
+    /// That `from ⤳ₙ to` has the value `truth`.
+    fn step(&mut self, n: usize, from: usize, to: usize, truth: bool) -> Lit {
+        let literal = if self.trial.free_steps {
+            *self
+                .steps
+                .entry((from, to))
+                .or_insert_with(|| Lit::new(self.solver.new_var_default(), true))
+        } else if self.trial.model.linear().step[from][to].has(n) {
+            self.truth
+        } else {
+            !self.truth
+        };
+        if truth { literal } else { !literal }
+    }
+
     fn is_valid(&self, World { n, a, b }: World) -> bool {
         self.trial.model.affine().valid[a].has(n) && self.trial.model.linear().valid[b].has(n)
     }
@@ -151,7 +178,10 @@ impl Encoder<'_> {
             Node::False => constant(false),
             Node::True => constant(true),
             Node::Emp => constant(b == UNIT),
-            Node::Stopped => constant(!linear.step[b].iter().any(|step| step.has(0))),
+            Node::Stopped => {
+                let steps = (0..linear.size()).map(|to| self.step(0, b, to, !truth)).collect();
+                self.gate(truth, steps)?
+            }
             Node::Name(name) if truth => self.names[&(name, world)],
             Node::Name(name) => !self.names[&(name, world)],
             Node::Unary(Unary::Later | Unary::View(..) | Unary::Step(..), _) if n == 0 => {
@@ -244,8 +274,7 @@ impl Encoder<'_> {
         let fit = |x: World, y: World| {
             model.satisfied(mask, World { n, a: affine.op[x.a][y.a], b: linear.op[x.b][y.b] })
         };
-        let reached =
-            |to: &World| if steps { linear.step[world.b][to.b].has(n) } else { to.b == world.b };
+        let reached = |to: &World| steps || to.b == world.b;
         let results: Vec<World> = grid().filter(|&to| self.is_valid(to)).filter(reached).collect();
         let mut answers: Vec<Vec<World>> = grid()
             .filter(|&frame| fit(world, frame))
@@ -253,13 +282,15 @@ impl Encoder<'_> {
             .collect();
         self.work.spend(answers.len() * (2 + results.len()))?;
         answers.dedup();
+        let mut ends: HashMap<World, Lit> = HashMap::new();
+        for result in results {
+            let mut both = vec![self.claim(p, result, truth)?];
+            both.extend(steps.then(|| self.step(n, world.b, result.b, truth)));
+            ends.insert(result, self.gate(truth, both)?);
+        }
         let mut cases = Vec::new();
         for answer in answers {
-            let some = answer
-                .into_iter()
-                .map(|result| self.claim(p, result, truth))
-                .collect::<Option<_>>()?;
-            cases.push(self.gate(!truth, some)?);
+            cases.push(self.gate(!truth, answer.iter().map(|result| ends[result]).collect())?);
         }
         Some(cases)
     }

@@ -4,7 +4,7 @@ use super::algebras::{self, GHOST, SETTLED};
 use super::formula::Values;
 use super::masks::{Variant, variants};
 use super::{Countermodel, Entailment, Formulas, Node, Problem, Unary, Work, sat};
-use crate::finite::{Algebra, Assertion, Indices, Model, Shape, World};
+use crate::finite::{Algebra, Assertion, Ghost, Indices, Model, Shape, World};
 
 /// The most valuations that are enumerated in one model.
 const ENUMERATED: usize = 64;
@@ -15,7 +15,11 @@ const DEEPEST: usize = 24;
 /// A meaning for each name.
 pub(super) type Valuation = Vec<Assertion>;
 
+/// Steps for a discrete linear algebra.
+pub(super) type Steps = Vec<(usize, usize)>;
+
 /// A variant of the problem in one model.
+#[derive(Clone, Copy)]
 pub(super) struct Trial<'a> {
     pub problem: &'a Problem,
     pub formulas: &'a Formulas,
@@ -25,6 +29,8 @@ pub(super) struct Trial<'a> {
     pub model: &'a Model,
     /// What holds of a name at this index holds at all higher ones.
     pub settled: usize,
+    /// Whether the steps of the linear algebra are to be chosen too.
+    pub free_steps: bool,
 }
 
 /// A countermodel to `goal` that satisfies the problem's assumptions, if one is found with `work`
@@ -45,38 +51,41 @@ pub fn refute(problem: &Problem, goal: Entailment, work: u64) -> Option<Counterm
     let deepest = (formulas.laters(variants.iter().flat_map(Variant::roots)) + 1).clamp(3, DEEPEST);
     let margin = margin(problem);
 
-    let (linear, ghosts) = (algebras::linear(steps), algebras::ghosts());
-    for (depth, linear, ghost) in stages(&linear, &ghosts, deepest) {
+    let shifts = variants.iter().any(|variant| nodes(variant).iter().any(is_shift));
+
+    let (linear, ghosts) = (algebras::linear(), algebras::ghosts());
+    for Stage { depth, linear, ghost, tied } in stages(&linear, &ghosts, deepest, shifts) {
         if margin.is_some() && depth < SETTLED {
             continue;
         }
+        let mut shape = Shape::new(depth + margin.unwrap_or(0), linear.clone());
+        shape.ghosts.extend(ghost.map(|algebra| Ghost { algebra: algebra.clone(), name: GHOST }));
+        shape.ghosts.extend(tied.then(|| Ghost { algebra: linear.clone(), name: 0 }));
+        let Ok(model) = Model::new(&shape) else { continue };
+        work.spend(300 + worlds(&model) * model.affine().size())?;
+        let free_steps = steps && algebras::is_discrete(linear);
         for (variant, names) in variants.iter().zip(&names) {
-            let mut shape = Shape::new(depth + margin.unwrap_or(0), linear.clone());
-            if let Some(ghost) = ghost {
-                shape = shape.ghost(ghost.clone(), GHOST);
-            }
-            if variant.tied && linear.valid.iter().any(|&valid| valid != Indices::ALWAYS) {
-                shape = shape.ghost(linear.clone(), 0);
-            }
-            let Ok(model) = Model::new(&shape) else { continue };
-            work.spend(300 + worlds(&model) * model.affine().size())?;
-            let trial = Trial {
-                problem,
-                formulas: &formulas,
-                variant,
-                names,
-                model: &model,
-                settled: depth,
-            };
-            if let Some(valuation) = trial.find(&mut work) {
-                let valuation = trial.minimise(valuation, &mut work);
-                if let Some(world) = trial.confirm(&valuation) {
-                    return Some(Countermodel::new(&trial, &valuation, world));
-                }
+            let (formulas, model) = (&formulas, &model);
+            let trial =
+                Trial { problem, formulas, variant, names, model, settled: depth, free_steps };
+            if (tied || !variant.tied || !can_clash(linear))
+                && let Some((valuation, steps)) = trial.find(&mut work)
+                && let Some(countermodel) = trial.finish(valuation, steps, &work)
+            {
+                return Some(countermodel);
             }
         }
     }
     None
+}
+
+fn is_shift(node: &Node) -> bool {
+    matches!(node, Node::Unary(Unary::View(..) | Unary::Step(..), _))
+}
+
+/// Whether ghost state of a linear algebra can be at odds with the linear resource.
+fn can_clash(linear: &Algebra) -> bool {
+    linear.valid.iter().any(|&valid| valid != Indices::ALWAYS)
 }
 
 /// The assumptions must hold at all indices. Mostly they do if no name holds above the depth of
@@ -93,23 +102,37 @@ fn margin(problem: &Problem) -> Option<usize> {
     (!problem.assumptions.iter().all(plain)).then(|| formulas.laters(sides))
 }
 
+/// What a model is made from.
+struct Stage<'a> {
+    depth: usize,
+    linear: &'a Algebra,
+    ghost: Option<&'a Algebra>,
+    /// Whether it also has ghost state of the linear algebra, which only shifts can tell apart.
+    tied: bool,
+}
+
 /// Each depth with each linear algebra and each kind of ghost state, smallest first.
 fn stages<'a>(
     linear: &'a [Algebra],
     ghosts: &'a [Algebra],
     deepest: usize,
-) -> Vec<(usize, &'a Algebra, Option<&'a Algebra>)> {
+    shifts: bool,
+) -> Vec<Stage<'a>> {
     let mut stages = Vec::new();
     for ghost in [None].into_iter().chain(ghosts.iter().map(Some)) {
-        for algebra in linear {
-            let depths = [0, 1, SETTLED, deepest].into_iter();
-            let useful = |&depth: &usize| depth > 0 || algebras::is_discrete(algebra);
-            stages.extend(depths.filter(useful).map(|depth| (depth, algebra, ghost)));
+        for (linear, tied) in linear.iter().flat_map(|linear| [(linear, false), (linear, true)]) {
+            let depths = [0, 1, SETTLED, deepest].into_iter().filter(|&depth| match depth {
+                0 => !tied && algebras::is_discrete(linear),
+                _ => !tied || (shifts && can_clash(linear)),
+            });
+            stages.extend(depths.map(|depth| Stage { depth, linear, ghost, tied }));
         }
     }
     let valid = |algebra: &Algebra| algebra.valid.iter().filter(|valid| valid.has(0)).count();
-    stages.sort_by_cached_key(|&(depth, linear, ghost)| {
-        (depth.min(3) + 2) * valid(linear) * ghost.map_or(2, |ghost| 3 * valid(ghost) + 2)
+    stages.sort_by_cached_key(|&Stage { depth, linear, ghost, tied }| {
+        let affine =
+            ghost.map_or(2, |ghost| 3 * valid(ghost) + 2) * if tied { valid(linear) } else { 1 };
+        (depth.min(3) + 2) * valid(linear) * affine
     });
     stages
 }
@@ -136,7 +159,10 @@ impl Trial<'_> {
         size * (8 + worlds(self.model))
     }
 
-    fn find(&self, work: &mut Work) -> Option<Valuation> {
+    fn find(&self, work: &mut Work) -> Option<(Valuation, Steps)> {
+        if self.free_steps {
+            return sat::solve(self, work);
+        }
         let facts = [self.model.falsity(), self.model.emp()];
         let assertions =
             (worlds(self.model) <= 12).then(|| self.model.assertions(ENUMERATED)).flatten();
@@ -156,10 +182,31 @@ impl Trial<'_> {
                 choice /= range.len();
             }
             if self.confirm(&valuation).is_some() {
-                return Some(valuation);
+                return Some((valuation, Steps::new()));
             }
         }
         None
+    }
+
+    /// Minimises what has been found, and has it confirmed.
+    fn finish(&self, valuation: Valuation, mut steps: Steps, work: &Work) -> Option<Countermodel> {
+        let with = |steps: &[(usize, usize)]| {
+            let mut shape = self.model.shape().clone();
+            shape.linear = algebras::stepping(shape.linear, steps);
+            for ghost in shape.ghosts.iter_mut().filter(|ghost| ghost.name == 0) {
+                ghost.algebra = shape.linear.clone();
+            }
+            Model::new(&shape).ok()
+        };
+        for at in (0..steps.len()).rev() {
+            let fewer = [&steps[..at], &steps[at + 1..]].concat();
+            if (Trial { model: &with(&fewer)?, ..*self }).confirm(&valuation).is_some() {
+                steps = fewer;
+            }
+        }
+        let trial = Trial { model: &with(&steps)?, ..*self };
+        let valuation = trial.minimise(valuation, work);
+        Some(Countermodel::new(&trial, &valuation, trial.confirm(&valuation)?))
     }
 
     /// The plain evaluator's verdict: a world at which the goal fails, if `valuation` is one that
@@ -186,7 +233,7 @@ impl Trial<'_> {
     }
 
     /// Makes the names hold in fewer places, as long as the goal still fails and work is left.
-    fn minimise(&self, mut valuation: Valuation, work: &mut Work) -> Valuation {
+    fn minimise(&self, mut valuation: Valuation, work: &Work) -> Valuation {
         let mut allowance = Work(work.0 + 50_000);
         let mut shrinking = true;
         while std::mem::take(&mut shrinking) {
