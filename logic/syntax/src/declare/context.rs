@@ -53,9 +53,24 @@ impl Command<'_> {
     pub(super) fn canonical(&self, parser: &mut Parser) -> Result<Vec<Declaration>> {
         parser.eat("Structure");
         let meaning = self.term_meaning(&parser.expr(APPLICATION)?)?;
-        if !matches!(meaning.ty().view(), TypeView::App(..)) {
+        let (needed, result) = meaning.ty().uncurry();
+        let TypeView::App(_, args) = result.view() else {
             return Err(refusal(self.span, "a canonical term must have a type with a name"));
+        };
+        // So that the search for arguments ends.
+        let is_inner = |ty: &Type| {
+            matches!(ty.view(), TypeView::Var(var) if result.vars().contains(&var))
+                && !args.contains(ty)
+        };
+        let is_smaller = |ty: &Type| match ty.view() {
+            TypeView::App(_, parts) => !args.is_empty() && parts.iter().all(is_inner),
+            _ => false,
+        };
+        if !needed.iter().all(is_smaller) {
+            let message = "the arguments of a canonical term must be about parts of its type";
+            return Err(refusal(self.span, message));
         }
+        let meaning = Meaning { canonicals: needed.len(), ..meaning };
         Ok(vec![self.scoped(Declaration::Canonical, meaning)])
     }
 

@@ -285,6 +285,14 @@ impl Elaborator<'_> {
 
     fn commit(&mut self, index: usize, candidate: &Candidate) -> Result<()> {
         let Choice { ty, node, span, innermost, .. } = self.choices.all[index];
+        if let (Among::Canonical, Candidate::Meaning(meaning)) =
+            (&self.choices.all[index].among, candidate)
+            && meaning.canonicals > 0
+            && !meaning.ty().matches(self.metas.resolve(ty), &mut Vec::new())
+        {
+            // Guessing the type would leave as much to guess for the arguments.
+            return Err(self.no_candidate(&self.choices.all[index]));
+        }
         self.choices.all[index].is_made = true;
         self.choices.made.push(index);
         let (mut chosen, found) = match candidate {

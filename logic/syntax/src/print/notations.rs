@@ -82,11 +82,18 @@ impl<'a> Printer<'a> {
         let mut declared = self.scope.canonicals.iter().filter_map(|meaning| {
             let mut types = Vec::new();
             let fits = meaning.ty().matches(term.ty(), &mut types) && meaning.is_instance(&types);
-            fits.then(|| meaning.term.instantiate_types(&types).ok())
+            fits.then(|| Some((meaning.term.instantiate_types(&types).ok()?, meaning.canonicals)))
         });
         match (declared.next(), declared.next()) {
             (None, _) => term.as_var().is_some(),
-            (Some(only), other) => only == Some(term) && other.is_none(),
+            (Some(Some((function, count))), None) => {
+                let (head, args) = term.spine();
+                args.len().checked_sub(count).is_some_and(|own| {
+                    head.apply(&args[..own]).is_ok_and(|found| found == function)
+                        && args[own..].iter().all(|arg| crate::deep(|| self.is_canonical(*arg)))
+                })
+            }
+            _ => false,
         }
     }
 
