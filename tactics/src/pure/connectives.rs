@@ -1,9 +1,9 @@
 //! Proving a goal by its outermost connective or constructor, and from a contradiction.
 
 use irisrs_kernel::{Const, Origin, Term, builtin};
-use irisrs_syntax::{Expr, Parser};
+use irisrs_syntax::{Expr, Ident, Parser};
 
-use super::{application, commas, operand};
+use super::{Pattern, application, commas, operand};
 use crate::base::{
     Failure, Goal, Known, Outcome, Pf, Prover, Result, Step, binder_of, head_const, unfold_head,
 };
@@ -52,6 +52,10 @@ pub(super) const TACTICS: &[Entry] = &[
                     .ok_or_else(|| Failure::new("no hypotheses contradict each other"))
             }
         })
+    }),
+    Entry("contradict", "`contradict H`: proves any goal by refuting the hypothesis H", |parser| {
+        let name = parser.ident()?;
+        run(move |p, goal| p.contradict(goal, name))
     }),
     Entry("absurd", "`absurd P`: proves any goal from `¬ P` and `P`", |parser| {
         let expr = parser.expr(200)?;
@@ -173,6 +177,24 @@ impl Prover<'_> {
 
     pub(crate) fn exfalso(&mut self, goal: &Goal) -> Result<Goal> {
         self.reduce(goal, builtin().falsity.generic(), |p, absurd| p.explode(absurd, goal.target))
+    }
+
+    /// Asks for the opposite of a hypothesis. If the goal is `¬ P`, then `P` takes over its name.
+    fn contradict(&mut self, mut goal: Goal, name: Ident) -> Outcome {
+        let (known, not) = (self.hyp(&goal, name)?.known, builtin().not);
+        goal.context.remove(name.name);
+        if goal.target.args_of::<1>(not).is_some() {
+            goal = self.intro_pattern(goal, &Pattern::Name(name), None)?.remove(0);
+        }
+        let goal = self.exfalso(&goal)?;
+        Ok(vec![match known.prop.args_of(not) {
+            Some([denied]) => self.reduce(&goal, denied, |p, rest| {
+                p.lemma("prelude.classical.not_elim", &[denied], &[known.proof, rest])
+            })?,
+            None => self.reduce(&goal, not.apply(&[known.prop])?, |p, rest| {
+                p.lemma("prelude.classical.not_elim", &[known.prop], &[rest, known.proof])
+            })?,
+        }])
     }
 
     /// From `False`, `prop`.

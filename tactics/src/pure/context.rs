@@ -44,16 +44,7 @@ pub(super) const TACTICS: &[Entry] = &[
     Entry(
         "set",
         "`set (x := t)`: as `remember`, in the goal alone unless `in` says otherwise",
-        |parser| {
-            let bracket = parser.eat("(");
-            let name = parser.ident()?;
-            parser.expect(":=")?;
-            let term = parser.expr(200)?;
-            if bracket {
-                parser.expect(")")?;
-            }
-            naming(term, name, None, Places::read(parser)?)
-        },
+        |parser| definition(parser, true),
     ),
     Entry("clear", "`clear H x`, `clear -H`: removes the named, or all other, hypotheses", clear),
     Entry("rename", "`rename x into y`", |parser| {
@@ -113,6 +104,18 @@ fn generalize(parser: &mut Parser) -> Parsed {
         }
         Ok([vec![goal], p.settle(premises)?].concat())
     })
+}
+
+/// Reads `(x := t)`, and if `replace` is set the places where `x` is to stand for `t`.
+pub(super) fn definition(parser: &mut Parser, replace: bool) -> Parsed {
+    let bracket = parser.eat("(");
+    let name = parser.ident()?;
+    parser.expect(":=")?;
+    let term = parser.expr(200)?;
+    if bracket {
+        parser.expect(")")?;
+    }
+    naming(term, name, None, if replace { Places::read(parser)? } else { Places::NOWHERE })
 }
 
 fn naming(expr: Expr, name: Ident, equation: Option<Pattern>, places: Places) -> Parsed {

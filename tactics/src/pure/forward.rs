@@ -27,7 +27,11 @@ pub(super) const TACTICS: &[Entry] = &[
             Ok(vec![p.revert_known(&goal, known)?, side])
         })
     }),
-    Entry("pose", "`pose proof (lemma x) as pattern`: adds a fact", pose),
+    Entry(
+        "pose",
+        "`pose proof (lemma x) as pattern`: adds a fact; `pose (x := t)` names a term",
+        pose,
+    ),
     Entry("epose", "the same as `pose`", pose),
     Entry("specialize", "`specialize (H x H')`: gives a hypothesis arguments", |parser| {
         let used = Use::read(parser)?;
@@ -64,9 +68,9 @@ fn opens_with_name(parser: &mut Parser, separator: &str) -> Option<Pattern> {
 }
 
 fn pose(parser: &mut Parser) -> Parsed {
-    parser
-        .expect("proof")
-        .map_err(|error| error.with_hint("to name a term, use `set (x := t)`"))?;
+    if !parser.eat("proof") {
+        return super::context::definition(parser, false);
+    }
     if let Some(name) = opens_with_name(parser, ":=") {
         return posing(closed_by_bracket(parser)?, name);
     }

@@ -3,6 +3,7 @@
 mod apply;
 mod auto;
 mod cases;
+mod conditions;
 mod connectives;
 mod context;
 mod equality;
@@ -30,6 +31,7 @@ pub(crate) const TACTICS: &[&[Entry]] = &[
     rewrite::TACTICS,
     reduce::TACTICS,
     cases::TACTICS,
+    conditions::TACTICS,
     inversion::TACTICS,
     auto::TACTICS,
 ];

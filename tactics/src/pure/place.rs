@@ -22,6 +22,7 @@ pub(crate) struct Places {
 
 impl Places {
     pub(crate) const EVERYWHERE: Places = Places { hyps: None, target: true };
+    pub(crate) const NOWHERE: Places = Places { hyps: Some(Vec::new()), target: false };
     pub(crate) const TARGET: Places = Places { hyps: Some(Vec::new()), target: true };
 
     /// Reads `in H, H'`, `in *`, `in H |- *` or `in * |-`; without `in`, the goal is meant.

@@ -18,21 +18,14 @@ pub(super) const TACTICS: &[Entry] = &[
         simpl,
     ),
     Entry("cbn", "as `simpl`; `cbn [f g]` unfolds f and g too", simpl),
-    Entry("unfold", "`unfold f, g at 2 in H`: replaces constants by their definitions", |parser| {
-        let names = commas(parser, |parser| {
-            let (name, some) = (parser.ident()?, parser.eat("at"));
-            Ok((
-                name,
-                std::iter::from_fn(|| parser.number().ok().filter(|_| some)).collect::<Vec<u64>>(),
-            ))
-        })?;
+    Entry("unfold", "`unfold f, g at 1 in H`: replaces constants by their definitions", |parser| {
+        let items = commas(parser, |parser| Ok((parser.ident()?, occurrences(parser))))?;
         let places = Places::read(parser)?;
         run(move |p, goal| {
-            let unfold = |goal, (name, occurrences): &(Ident, Vec<u64>)| match occurrences[..] {
-                [] => p.unfold(goal, *name, &places),
-                _ => p.unfold_occurrences(goal, *name, occurrences, &places),
-            };
-            Ok(vec![names.iter().try_fold(goal, unfold)?])
+            Ok(vec![items.iter().try_fold(goal, |goal, (name, at)| match at.is_empty() {
+                true => p.unfold(goal, *name, &places),
+                false => p.unfold_at(goal, *name, at, &places),
+            })?])
         })
     }),
     Entry("fold", "`fold (f x)`: undoes `unfold f` at these arguments", |parser| {
@@ -59,6 +52,15 @@ pub(super) const TACTICS: &[Entry] = &[
         change,
     ),
 ];
+
+/// `at 1 3`, if it comes next.
+pub(super) fn occurrences(parser: &mut Parser) -> Vec<u64> {
+    if parser.eat("at") {
+        std::iter::from_fn(|| parser.number().ok()).collect()
+    } else {
+        Vec::new()
+    }
+}
 
 fn listed(parser: &mut Parser) -> irisrs_syntax::Result<Option<Vec<Ident>>> {
     if !parser.eat("[") {
@@ -179,20 +181,26 @@ impl Prover<'_> {
         })
     }
 
-    fn unfold_occurrences(
+    /// Unfolds some occurrences of a constant, at the type of its first.
+    fn unfold_at(
         &mut self,
         mut goal: Goal,
         name: Ident,
-        occurrences: &[u64],
+        at: &[u64],
         places: &Places,
     ) -> Result<Goal> {
         let constant = self.definition(name)?;
         for place in places.in_goal(self, &goal)? {
-            let equation =
-                self.at_fresh_types(&Theorem::definition(constant)?, constant.params())?;
-            goal = self.rewrite_once(goal, place, equation.into(), false, occurrences)?.0;
+            let first = self
+                .term_at(&goal, place)?
+                .subterms(|_| true)
+                .find(|part| part.as_const() == Some(constant));
+            let equation = first.map(unfold_head).transpose()?.flatten();
+            let missing = || Failure::new(format!("`{}` does not occur", name.name)).at(name.span);
+            let rule = self.theorem(equation.ok_or_else(missing)?);
+            goal = self.rewrite_once(goal, place, rule.into(), false, at)?.0;
         }
-        self.reduce_matches(goal)
+        self.convert_at(goal, places, |_, term| Ok(Some(compute(term, &|_, _| false)?)))
     }
 
     /// Rewrites with the equation that `set` made for a variable.

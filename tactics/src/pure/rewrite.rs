@@ -98,8 +98,8 @@ fn rewrite(parser: &mut Parser) -> Parsed {
         items.push(item);
     }
     let mut places = Places::read(parser)?;
-    if parser.eat("at") {
-        let occurrences: Vec<u64> = std::iter::from_fn(|| parser.number().ok()).collect();
+    if parser.peek("at") {
+        let occurrences = super::reduce::occurrences(parser);
         items.iter_mut().for_each(|item| {
             if let Item::Rule(rule) = item {
                 rule.occurrences.clone_from(&occurrences)

@@ -17,7 +17,7 @@ pub(super) const TACTICS: &[Entry] = &[
         "intuition",
         "`intuition t`: takes the connectives apart, and runs t on the rest",
         |parser| {
-            let leaf = tactic_or(parser, "auto with arith")?;
+            let leaf = tactic_or(parser, "auto")?;
             run(move |p, goal| p.intuition(goal, &leaf, false))
         },
     ),

@@ -103,10 +103,9 @@ impl Tableau<'_, '_> {
         literals.retain(&mut stays);
         universals.retain(|universal| stays(&universal.fact));
         equations.retain(|equation| stays(&equation.fact));
-        terms
-            .iter_mut()
-            .filter(|(term, _)| occurs(from, *term))
-            .for_each(|(_, age)| *age = u32::MAX);
+        // An application that has a value can still suggest instances.
+        let is_gone = |term: Term| occurs(from, term) && (term != from || term.as_var().is_some());
+        terms.iter_mut().filter(|(term, _)| is_gone(*term)).for_each(|(_, age)| *age = u32::MAX);
         all.remove(&fact.prop);
         equations.push(Equation { fact: fact.gives(known.prop, known.proof), from, to });
         Ok(None)
