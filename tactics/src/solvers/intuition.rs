@@ -135,10 +135,12 @@ impl Prover<'_> {
         Ok(())
     }
 
-    /// Replaces a hypothesis by its cases. Their facts take its name, as far as that is free.
-    fn take_apart(&mut self, mut goal: Goal, hyp: Hyp) -> Outcome {
-        goal.context.remove(hyp.name);
-        self.case_on_fact(goal, hyp.known, &Elimination::cases(&Branches::default()))
+    /// Replaces a hypothesis by its cases. As in Coq, its name is free only after theirs are chosen.
+    fn take_apart(&mut self, goal: Goal, hyp: Hyp) -> Outcome {
+        let mut goals =
+            self.case_on_fact(goal, hyp.known, &Elimination::cases(&Branches::default()))?;
+        goals.iter_mut().for_each(|goal| goal.context.remove(hyp.name));
+        Ok(goals)
     }
 
     /// Takes the goal apart as far as nothing is lost, and runs `leaf` on what `tauto` leaves.

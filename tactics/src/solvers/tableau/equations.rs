@@ -9,7 +9,7 @@ use super::Tableau;
 use super::branch::{Absurd, Branch, Fact};
 use crate::base::{Known, Result, abstract_term, occurs};
 
-/// A fact `from = to`. No literal, universal fact or other equation mentions `from`.
+/// A fact `from = to`. Nothing else that the branch still works with mentions `from`.
 #[derive(Clone, Copy)]
 pub(super) struct Equation {
     pub(super) fact: Fact,
@@ -34,19 +34,15 @@ fn gives_way(a: Term, b: Term) -> bool {
 
 impl Tableau<'_, '_> {
     fn applicable(&mut self, branch: &Branch, prop: Term) -> Result<Option<Equation>> {
-        self.spend(branch.equations.len() * (1 + usize::from(prop.size()) / 16))?;
-        Ok(branch.equations.iter().find(|equation| occurs(equation.from, prop)).copied())
-    }
-
-    /// A proposition after rewriting with the equations of the branch.
-    pub(super) fn normal_form(&mut self, branch: &Branch, mut prop: Term) -> Result<Term> {
-        while let Some(equation) = self.applicable(branch, prop)? {
-            prop = abstract_term(self.p, equation.from, prop)?.app(equation.to)?;
+        if branch.equations.is_empty() {
+            return Ok(None);
         }
-        Ok(prop)
+        self.spend(usize::from(prop.size()) * (1 + branch.equations.len() / 16) / 4)?;
+        let rewriting = |part| branch.equations.iter().find(|equation| equation.from == part);
+        Ok(prop.subterms(|_| true).find_map(rewriting).copied())
     }
 
-    /// As [`Tableau::normal_form`], with a proof.
+    /// A fact after rewriting with the equations of the branch.
     pub(super) fn normalize(&mut self, branch: &Branch, mut fact: Fact) -> Result<Fact> {
         while let Some(Equation { fact: by, from, .. }) = self.applicable(branch, fact.prop)? {
             let motive = abstract_term(self.p, from, fact.prop)?;
@@ -90,8 +86,22 @@ impl Tableau<'_, '_> {
             true => (known, left, right),
             false => (self.p.flip(known)?, right, left),
         };
-        self.spend(branch.literals.len() + branch.universals.len() + branch.terms.len())?;
-        let Branch { pending, known: all, literals, universals, equations, terms, .. } = branch;
+        self.spend(
+            branch.literals.len()
+                + branch.disjunctions.len()
+                + branch.universals.len()
+                + branch.terms.len(),
+        )?;
+        let Branch {
+            pending,
+            known: all,
+            literals,
+            disjunctions,
+            universals,
+            equations,
+            terms,
+            ..
+        } = branch;
         let mut stays = |old: &Fact| {
             let stale = occurs(from, old.prop);
             if stale {
@@ -101,6 +111,7 @@ impl Tableau<'_, '_> {
             !stale
         };
         literals.retain(&mut stays);
+        disjunctions.retain(|(fact, _)| stays(fact));
         universals.retain(|universal| stays(&universal.fact));
         equations.retain(|equation| stays(&equation.fact));
         // An application that has a value can still suggest instances.

@@ -47,7 +47,9 @@ pub(super) fn is_set(ty: Type) -> bool {
 
 /// Whether an atom relates something to a set or a list, other than by an equation.
 pub(super) fn is_membership(atom: Term) -> bool {
-    atom.as_eq().is_none() && atom.spine().1.iter().any(|arg| is_collection(arg.ty()))
+    atom.ty() == builtin().prop
+        && atom.as_eq().is_none()
+        && atom.spine().1.iter().any(|arg| is_collection(arg.ty()))
 }
 
 /// Whether an equation of `set_unfold` is about applications of `constant`.

@@ -40,6 +40,8 @@ pub(super) struct Triggers {
     /// Terms that the variable is equated with.
     values: Vec<Term>,
     about_sets: bool,
+    /// Whether the fact holds anyway of a value that nothing suggests.
+    guarded: bool,
 }
 
 impl Triggers {
@@ -100,8 +102,9 @@ impl Tableau<'_, '_> {
             None => {
                 let (var, body) = open_binder(self.p, predicate)?;
                 let (inner, patterns, values) = (Vec::new(), Vec::new(), Vec::new());
-                let mut triggers = Triggers { var, inner, patterns, values, about_sets: false };
-                self.collect(body, &mut triggers)?;
+                let mut triggers =
+                    Triggers { var, inner, patterns, values, about_sets: false, guarded: false };
+                triggers.guarded = self.collect(body, &mut triggers)? == Some(true);
                 self.triggers.entry(predicate).or_insert(Rc::new(triggers)).clone()
             }
         };
@@ -110,27 +113,50 @@ impl Tableau<'_, '_> {
         Ok(())
     }
 
-    fn collect(&mut self, prop: Term, triggers: &mut Triggers) -> Result<()> {
+    /// Notes the atoms of `prop`. Gives its truth for a value that is a member of nothing and
+    /// equals nothing, if that decides it.
+    fn collect(&mut self, prop: Term, triggers: &mut Triggers) -> Result<Option<bool>> {
         self.spend(1)?;
-        deep(|| match form(prop) {
-            Form::Constant(_) => Ok(()),
-            Form::Not(a) => self.collect(a, triggers),
-            Form::And(a, b) | Form::Or(a, b) | Form::Implies(a, b) | Form::Iff(a, b) => {
-                self.collect(a, triggers).and_then(|()| self.collect(b, triggers))
-            }
-            Form::All(predicate) | Form::Exists(predicate) => {
-                let (var, body) = open_binder(self.p, predicate)?;
-                triggers.inner.push(var);
-                self.collect(body, triggers)
-            }
-            Form::Atom if !prop.has_free(triggers.var) => {
-                triggers.about_sets |= is_membership(prop);
-                Ok(())
-            }
-            Form::Atom => {
-                triggers.note(prop);
-                self.meant(prop)?.map_or(Ok(()), |meant| self.collect(meant, triggers))
-            }
+        let not = |value: Option<bool>| value.map(|value| !value);
+        let or = |a: Option<bool>, b: Option<bool>| match (a, b) {
+            (Some(true), _) | (_, Some(true)) => Some(true),
+            _ => a.and(b),
+        };
+        deep(|| {
+            Ok(match form(prop) {
+                Form::Constant(value) => Some(value),
+                Form::Not(a) => not(self.collect(a, triggers)?),
+                shape @ (Form::And(a, b)
+                | Form::Or(a, b)
+                | Form::Implies(a, b)
+                | Form::Iff(a, b)) => {
+                    let (a, b) = (self.collect(a, triggers)?, self.collect(b, triggers)?);
+                    match shape {
+                        Form::And(..) => not(or(not(a), not(b))),
+                        Form::Or(..) => or(a, b),
+                        Form::Implies(..) => or(not(a), b),
+                        _ => a.zip(b).map(|(a, b)| a == b),
+                    }
+                }
+                Form::All(predicate) | Form::Exists(predicate) => {
+                    let (var, body) = open_binder(self.p, predicate)?;
+                    triggers.inner.push(var);
+                    self.collect(body, triggers)?
+                }
+                Form::Atom if !prop.has_free(triggers.var) => {
+                    triggers.about_sets |= is_membership(prop);
+                    None
+                }
+                Form::Atom => {
+                    let values = triggers.values.len();
+                    triggers.note(prop);
+                    let is_plain = triggers.values.len() > values || is_membership(prop);
+                    match self.meant(prop)? {
+                        Some(meant) => self.collect(meant, triggers)?,
+                        None => is_plain.then_some(false),
+                    }
+                }
+            })
         })
     }
 
@@ -175,6 +201,7 @@ impl Tableau<'_, '_> {
             }
             typed = typed.filter(|_| of.fact.of_goal);
         }
+        typed = typed.filter(|_| self.logic != Logic::Sets || !triggers.guarded);
         let fresh = &branch.terms[of.tried.unwrap_or(0)..];
         self.spend(fresh.len() * triggers.patterns.len().max(1) / 8)?;
         let mut values: Vec<Term> = Vec::new();

@@ -93,7 +93,6 @@ impl Tableau<'_, '_> {
         for position in (0..branch.disjunctions.len()).rev() {
             let mut values = [None; 2];
             for (value, side) in values.iter_mut().zip(branch.disjunctions[position].1) {
-                let side = self.normal_form(branch, side)?;
                 *value = self.value(branch, side)?;
             }
             if values.contains(&Some(true)) {
