@@ -9,12 +9,11 @@ use super::Tableau;
 use super::branch::{Absurd, Branch, Fact};
 use crate::base::{Known, Result, abstract_term, occurs};
 
-/// A fact `from = to`. Nothing else that the branch still works with mentions `from`.
+/// A fact `from = …`. Nothing else that the branch still works with mentions `from`.
 #[derive(Clone, Copy)]
 pub(super) struct Equation {
     pub(super) fact: Fact,
     from: Term,
-    to: Term,
 }
 
 fn is_value(term: Term) -> bool {
@@ -44,7 +43,7 @@ impl Tableau<'_, '_> {
 
     /// A fact after rewriting with the equations of the branch.
     pub(super) fn normalize(&mut self, branch: &Branch, mut fact: Fact) -> Result<Fact> {
-        while let Some(Equation { fact: by, from, .. }) = self.applicable(branch, fact.prop)? {
+        while let Some(Equation { fact: by, from }) = self.applicable(branch, fact.prop)? {
             let motive = abstract_term(self.p, from, fact.prop)?;
             let equation = self.p.under(motive, Known { prop: by.prop, proof: by.proof })?;
             fact = Fact { reasons: fact.reasons | by.reasons, ..self.transport(fact, equation) };
@@ -82,9 +81,9 @@ impl Tableau<'_, '_> {
             branch.pending.extend(parts.iter().map(|part| fact.gives(part.prop, part.proof)));
             return Ok(None);
         }
-        let (known, from, to) = match gives_way(left, right) {
-            true => (known, left, right),
-            false => (self.p.flip(known)?, right, left),
+        let (known, from) = match gives_way(left, right) {
+            true => (known, left),
+            false => (self.p.flip(known)?, right),
         };
         self.spend(
             branch.literals.len()
@@ -118,7 +117,7 @@ impl Tableau<'_, '_> {
         let is_gone = |term: Term| occurs(from, term) && (term != from || term.as_var().is_some());
         terms.iter_mut().filter(|(term, _)| is_gone(*term)).for_each(|(_, age)| *age = u32::MAX);
         all.remove(&fact.prop);
-        equations.push(Equation { fact: fact.gives(known.prop, known.proof), from, to });
+        equations.push(Equation { fact: fact.gives(known.prop, known.proof), from });
         Ok(None)
     }
 }
