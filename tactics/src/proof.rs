@@ -53,7 +53,7 @@ impl Proof {
                 }
             }
         }
-        let root = store.push(Step::Hole);
+        let root = store.push(Step::Hole(false));
         let goals = VecDeque::from([Goal { context, target: goal, hole: root }]);
         Proof { store, root, goals, frames: Vec::new() }
     }

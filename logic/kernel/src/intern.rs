@@ -3,6 +3,7 @@
 
 use std::fmt;
 use std::hash::{BuildHasher, Hash, Hasher};
+use std::mem::MaybeUninit;
 use std::ops::Deref;
 use std::sync::{LazyLock, Mutex, OnceLock, PoisonError};
 
@@ -124,13 +125,22 @@ static HASHER: LazyLock<DefaultHashBuilder> = LazyLock::new(DefaultHashBuilder::
 /// The interned values of one type, in shards so that threads seldom wait for each other.
 pub(crate) struct Table<T: 'static>([Shard<T>; SHARDS]);
 
-/// Entries carry their hash, so that growing a shard does not visit the values.
 #[repr(align(64))]
-struct Shard<T: 'static>(Mutex<HashTable<(u64, &'static T)>>);
+struct Shard<T: 'static>(Mutex<Values<T>>);
+
+struct Values<T: 'static> {
+    /// Entries carry their hash, so that growing the table does not visit the values.
+    known: HashTable<(u64, &'static T)>,
+    /// Room for further values, which is allocated for many at a time.
+    room: &'static mut [MaybeUninit<T>],
+}
 
 impl<T> Table<T> {
     pub(crate) const fn new() -> Self {
-        Table([const { Shard(Mutex::new(HashTable::new())) }; SHARDS])
+        Table(
+            [const { Shard(Mutex::new(Values { known: HashTable::new(), room: &mut [] })) };
+                SHARDS],
+        )
     }
 
     /// The value that `matches`, made if there is none. Values that match must have equal keys.
@@ -143,8 +153,21 @@ impl<T> Table<T> {
         let hash = HASHER.hash_one(key);
         let shard = &self.0[(hash >> 40) as usize % SHARDS];
         let mut shard = shard.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let entry = shard.entry(hash, |&(h, value)| h == hash && matches(value), |&(h, _)| h);
-        Handle(entry.or_insert_with(|| (hash, Box::leak(Box::new(make())))).get().1)
+        if let Some(&(_, value)) = shard.known.find(hash, |&(h, value)| h == hash && matches(value))
+        {
+            return Handle(value);
+        }
+        let slot = loop {
+            match shard.room.split_off_first_mut() {
+                Some(slot) => break slot,
+                None => {
+                    shard.room = Box::leak(Box::new_uninit_slice(shard.known.len().clamp(4, 1024)))
+                }
+            }
+        };
+        let value = &*slot.write(make());
+        shard.known.insert_unique(hash, (hash, value), |&(h, _)| h);
+        Handle(value)
     }
 
     pub(crate) fn intern(&self, value: T) -> Handle<T>

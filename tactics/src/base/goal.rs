@@ -38,6 +38,11 @@ impl Context {
         self.positions.contains_key(&name)
     }
 
+    /// The number of hypotheses.
+    pub(crate) fn size(&self) -> usize {
+        self.hyps.size()
+    }
+
     pub(crate) fn var(&self, name: Name) -> Option<Var> {
         self.vars.get(self.positions.get(&name)?).copied()
     }

@@ -99,7 +99,7 @@ impl<'a> Prover<'a> {
         if known.prop.as_forall().is_some() {
             applied.known = self.open_foralls(known, usize::MAX)?;
         } else if let Some((premise, prop)) = known.prop.as_implies() {
-            let premise = self.subgoal(context, premise);
+            let premise = self.premise(context, premise);
             applied.known =
                 Known { prop, proof: self.step(Step::ImpliesElim(known.proof, premise.hole)) };
             applied.premises.push(premise);
@@ -131,12 +131,12 @@ impl<'a> Prover<'a> {
         self.settle(premises)
     }
 
-    /// Proves by instances those of `goals` that are about a class, where it can. Gives the others.
+    /// Proves by instances the goals that their lemma states as a class, where it can. Gives the others.
     pub(crate) fn settle(&mut self, goals: Vec<Goal>) -> Outcome {
         let mut left = Vec::new();
         for goal in goals {
             let goal = self.refresh(goal)?;
-            let found = if self.is_class(goal.target) {
+            let found = if self.is_instance_premise(&goal) {
                 self.instance(&goal.context, goal.target)?
             } else {
                 None

@@ -34,7 +34,7 @@ impl Prover<'_> {
 /// The steps that a step uses.
 fn premises(step: &Step) -> Vec<Pf> {
     match *step {
-        Step::Hole | Step::Theorem(..) | Step::Assume(_) | Step::Refl(_) => Vec::new(),
+        Step::Hole(_) | Step::Theorem(..) | Step::Assume(_) | Step::Refl(_) => Vec::new(),
         Step::Lemma(_, _, ref premises) => premises.clone(),
         Step::Convert(a, _)
         | Step::ImpliesIntro(_, a)
@@ -88,7 +88,7 @@ impl Replay<'_, '_> {
 
     fn infer(&mut self, step: Step) -> Result<Theorem> {
         Ok(match step {
-            Step::Hole => return Err(Failure::new("a goal is left without a proof")),
+            Step::Hole(_) => return Err(Failure::new("a goal is left without a proof")),
             Step::Convert(proof, prop) => {
                 let prop = self.term(prop)?;
                 self.convert(self.get(proof)?, prop)?

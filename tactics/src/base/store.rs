@@ -24,8 +24,8 @@ pub(crate) struct Known {
 /// One inference. Where a premise must be a certain proposition, a convertible one will do.
 #[derive(Clone)]
 pub(crate) enum Step {
-    /// A goal that is still open.
-    Hole,
+    /// A goal that is still open. The flag is set if a lemma states it as an instance to find.
+    Hole(bool),
     /// The same fact, as this convertible proposition.
     Convert(Pf, Term),
     /// A theorem with these types for its type variables. It may mention unification variables.
@@ -57,7 +57,7 @@ pub(super) struct Meta {
 #[derive(Clone, Copy)]
 enum Undo {
     Meta(u32, Meta),
-    Filled(Pf),
+    Filled(Pf, bool),
     Remembered(Term),
 }
 
@@ -159,7 +159,9 @@ impl Prover<'_> {
             for undo in store.trail.drain(trail..).rev() {
                 match undo {
                     Undo::Meta(index, old) => store.metas[index as usize] = old,
-                    Undo::Filled(hole) => store.steps[hole.0 as usize] = Step::Hole,
+                    Undo::Filled(hole, instance) => {
+                        store.steps[hole.0 as usize] = Step::Hole(instance)
+                    }
                     Undo::Remembered(goal) => drop(store.instances.remove(&goal)),
                 }
             }
@@ -243,13 +245,27 @@ impl Prover<'_> {
 
     /// A new goal, which the caller must either close or hand on.
     pub(crate) fn subgoal(&mut self, context: &Context, target: Term) -> Goal {
-        Goal { context: context.clone(), target, hole: self.step(Step::Hole) }
+        Goal { context: context.clone(), target, hole: self.step(Step::Hole(false)) }
     }
 
     /// Proves a goal by a proof of its target, or of something convertible with that.
     pub(crate) fn close(&mut self, goal: &Goal, proof: Pf) {
+        self.store.trail.push(Undo::Filled(goal.hole, self.is_instance_premise(goal)));
         self.store.steps[goal.hole.0 as usize] = Step::Convert(proof, goal.target);
-        self.store.trail.push(Undo::Filled(goal.hole));
+    }
+
+    /// A new goal for a premise of a lemma, as the lemma states it.
+    pub(super) fn premise(&mut self, context: &Context, target: Term) -> Goal {
+        Goal {
+            context: context.clone(),
+            target,
+            hole: self.step(Step::Hole(self.is_class(target))),
+        }
+    }
+
+    /// Whether the goal is a premise that its lemma states as an application of a class.
+    pub(super) fn is_instance_premise(&self, goal: &Goal) -> bool {
+        matches!(self.store.steps[goal.hole.0 as usize], Step::Hole(true))
     }
 
     /// Proves `goal` from a new goal `target`, by the proof that `justify` makes of that one's.

@@ -39,6 +39,7 @@ impl Tactic {
     /// Runs the tactic. If it fails, the caller must undo what it has done.
     pub(crate) fn run(&self, p: &mut Prover, goal: Goal) -> Outcome {
         deep(|| {
+            irisrs_kernel::budget::spend(goal.context.size() as u64 / 16)?;
             let goal = p.refresh(goal)?;
             self.0(p, goal)
         })

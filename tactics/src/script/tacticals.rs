@@ -120,7 +120,8 @@ impl Prover<'_> {
     ) -> Outcome {
         let (mut pending, mut left) = (vec![goal], Vec::new());
         while let Some(goal) = pending.pop() {
-            budget::spend(50)?;
+            // A step may look at every hypothesis.
+            budget::spend(50 + goal.context.size() as u64)?;
             match self.attempt(|p| p.progress(goal.clone(), &work))? {
                 Some(goals) => pending.extend(goals.into_iter().rev()),
                 None => left.push(goal),
