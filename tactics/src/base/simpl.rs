@@ -122,7 +122,9 @@ impl Prover<'_> {
         if saturated
             && self.computes(constant)
             && Self::gives_scalar(constant)
-            && args.iter().all(|a| a.as_literal().is_some())
+            && args
+                .iter()
+                .all(|a| a.as_literal().is_some() || (a.ty() == builtin().prop && !a.has_vars()))
         {
             let equation = compute(term, &|_, _| true)?;
             if right_side(&equation).size() == 1 {

@@ -19,6 +19,8 @@ pub use commands::hint_command;
 pub struct Hints {
     classes: Arc<HashMap<Const, Arc<Class>>>,
     auto: Arc<HashMap<(Name, Option<Const>), Vec<AutoHint>>>,
+    /// The lemmas of each database of `auto`, whatever they conclude.
+    lemmas: Arc<HashMap<Name, Vec<Arc<Fact>>>>,
     simpl_rules: Arc<HashMap<Const, Vec<Arc<Fact>>>>,
     simpl_unfolds: Arc<HashSet<Const>>,
     rewrites: Arc<HashMap<Name, Vec<Arc<Fact>>>>,
@@ -137,6 +139,9 @@ impl Hints {
                 instances.insert(position, Instance { fact, keys, priority });
             }
             Kind::Auto(database, hint) => {
+                if let AutoHint::Resolve(fact) = &hint {
+                    Arc::make_mut(&mut self.lemmas).entry(database).or_default().push(fact.clone());
+                }
                 Arc::make_mut(&mut self.auto).entry((database, hint.key())).or_default().push(hint);
             }
             Kind::SimplRule(fact) => {
@@ -186,6 +191,11 @@ impl Hints {
         let keys = key.map(Some).into_iter().chain([None]);
         keys.filter_map(move |key| self.auto.get(&(database, key)))
             .flat_map(|hints| hints.iter().rev())
+    }
+
+    /// The lemmas of a database, the latest first.
+    pub(crate) fn lemmas(&self, database: &str) -> impl Iterator<Item = &Arc<Fact>> + use<'_> {
+        self.lemmas.get(&Name::new(database)).into_iter().flatten().rev()
     }
 
     pub(crate) fn simpl_rules(&self, head: Const) -> &[Arc<Fact>] {

@@ -25,6 +25,8 @@ pub(crate) struct Connectives {
     pub(crate) later: Const,
     pub(crate) view_shift: Const,
     pub(crate) step_shift: Const,
+    pub(crate) exists: Const,
+    pub(crate) wp: Const,
 }
 
 pub(crate) fn connectives() -> &'static Connectives {
@@ -52,6 +54,8 @@ pub(crate) fn connectives() -> &'static Connectives {
             later: named("bi_later"),
             view_shift: named("pvs"),
             step_shift: named("psvs"),
+            exists: named("bi_exist"),
+            wp: named("wp"),
         }
     });
     &CONNECTIVES

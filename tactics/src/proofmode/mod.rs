@@ -19,6 +19,7 @@ mod monotone;
 mod moves;
 mod nonexpansive;
 mod patterns;
+mod program;
 mod rewrite;
 mod specialize;
 mod split;
@@ -46,6 +47,10 @@ pub(crate) const TACTICS: &[&[Entry]] = &[
     induction::TACTICS,
     rewrite::TACTICS,
     nonexpansive::TACTICS,
+    program::focus::TACTICS,
+    program::pure::TACTICS,
+    program::effects::TACTICS,
+    program::steps::TACTICS,
 ];
 
 /// A tactic that first enters the proof mode, if the goal is not in it.

@@ -126,7 +126,7 @@ impl Prover<'_> {
         Ok((introduced > 0).then_some(goal))
     }
 
-    fn later_intro(&mut self, goal: &Goal) -> Result<Option<Goal>> {
+    pub(super) fn later_intro(&mut self, goal: &Goal) -> Result<Option<Goal>> {
         let old = self.sequent(goal)?;
         let Some(([conclusion], from)) = self.ask(goal, "FromLater", &[old.conclusion])? else {
             return Ok(None);

@@ -1,0 +1,336 @@
+//! Finding where a program takes its next step, and what is left once it has.
+
+use irisrs_kernel::{Name, Term, View};
+
+use crate::base::{
+    Applied, Failure, Goal, Known, Outcome, Pf, Prover, Result, Transparency, conclusion_of,
+    head_const,
+};
+use crate::proofmode::connectives::{connectives, make};
+use crate::proofmode::in_proof_mode;
+use crate::proofmode::specialize::Source;
+use crate::script::Entry;
+
+pub(crate) const TACTICS: &[Entry] = &[
+    Entry(
+        "wp_bind",
+        "`wp_bind (Load _)`: goes into the evaluation context around this expression",
+        |parser| {
+            let expr = parser.expr(10)?;
+            in_proof_mode(move |p, goal| {
+                let wp = p.program(&goal)?;
+                let wanted = p.term(&goal.context, &expr, Some(wp.expr.ty()))?;
+                for focus in p.foci(&goal, wp)? {
+                    if p.unify_with(Transparency::None, wanted, focus.inner)? {
+                        return Ok(vec![p.bind_at(&goal, wp, focus)?]);
+                    }
+                }
+                Err(p.failure("{} is not in an evaluation context of {}", &[wanted, wp.expr]))
+            })
+        },
+    ),
+    Entry(
+        "wp_apply",
+        "`wp_apply (spec with \"H\")`: `iApply` in the evaluation context where it fits",
+        |parser| {
+            let source = Source::read(parser)?;
+            in_proof_mode(move |p, goal| {
+                p.wp_apply(goal, |p, goal| p.hold(goal, &source, true, false))
+            })
+        },
+    ),
+    Entry("wp_value", "proves the postcondition of a program that is a value", |_| {
+        in_proof_mode(|p, goal| {
+            let expr = p.program(&goal)?.expr;
+            let next = p.finish_value(&goal)?;
+            Ok(vec![next.ok_or_else(|| p.failure("{} is no value", &[expr]))?])
+        })
+    }),
+];
+
+/// The parts of a conclusion `wp language mode mask expr post`.
+#[derive(Clone, Copy)]
+pub(super) struct Program {
+    pub(super) language: Term,
+    pub(super) mode: Term,
+    pub(super) mask: Term,
+    pub(super) expr: Term,
+    pub(super) post: Term,
+}
+
+impl Program {
+    pub(super) fn of(conclusion: Term) -> Option<Program> {
+        let [language, mode, mask, expr, post] = conclusion.args_of(connectives().wp)?;
+        Some(Program { language, mode, mask, expr, post })
+    }
+
+    pub(super) fn parts(self) -> [Term; 5] {
+        [self.language, self.mode, self.mask, self.expr, self.post]
+    }
+
+    pub(super) fn term(self) -> Result<Term> {
+        Ok(connectives().wp.apply(&self.parts())?)
+    }
+}
+
+/// Finds the language and the expression that the conclusion of a rule is about.
+type Subject = fn(Term) -> Option<(Term, Term)>;
+
+/// An expression inside an evaluation context.
+#[derive(Clone, Copy)]
+pub(super) struct Focus {
+    pub(super) inner: Term,
+    /// The context `K`, and the proof of `evaluates_in language K`, unless it is empty.
+    pub(super) context: Option<(Term, Pf)>,
+}
+
+impl Prover<'_> {
+    /// A lemma of the library's module about these tactics.
+    pub(super) fn wp_lemma(&mut self, name: &str, terms: &[Term], premises: &[Pf]) -> Result<Pf> {
+        self.lemma(&["program_logic.tactics.", name].concat(), terms, premises)
+    }
+
+    pub(super) fn program(&self, goal: &Goal) -> Result<Program> {
+        let conclusion = self.sequent(goal)?.conclusion;
+        Program::of(conclusion).ok_or_else(|| {
+            let failure = self.failure("the conclusion {} is no `WP` or `SWP`", &[conclusion]);
+            let owed = head_const(conclusion) == Some(connectives().step_shift);
+            if owed {
+                failure.hint("first pay for the last step, by `iMod` and `iModIntro`")
+            } else {
+                failure
+            }
+        })
+    }
+
+    /// The first rule of `database` that is about `expr` in `language`, and its premises.
+    /// Nothing is unfolded to make a rule fit.
+    pub(super) fn rule_for(
+        &mut self,
+        goal: &Goal,
+        database: &str,
+        (language, expr): (Term, Term),
+        subject: Subject,
+    ) -> Result<Option<Applied>> {
+        self.find_rule(goal, database, (language, expr), subject, |_, rule| Ok(Some(rule)))
+    }
+
+    /// As [`Prover::rule_for`], among the rules whose premises are easy.
+    pub(super) fn fact_for(
+        &mut self,
+        goal: &Goal,
+        database: &str,
+        about: (Term, Term),
+        subject: Subject,
+    ) -> Result<Option<Known>> {
+        self.find_rule(goal, database, about, subject, |p, Applied { known, premises }| {
+            let proved = premises
+                .iter()
+                .try_fold(true, |all, premise| Result::Ok(all && p.side_condition(premise)?))?;
+            Ok(proved.then_some(Known { prop: p.resolve(known.prop)?, ..known }))
+        })
+    }
+
+    fn find_rule<T>(
+        &mut self,
+        goal: &Goal,
+        database: &str,
+        (language, expr): (Term, Term),
+        subject: Subject,
+        accept: impl Fn(&mut Self, Applied) -> Result<Option<T>>,
+    ) -> Result<Option<T>> {
+        for fact in self.env.hints.lemmas(database) {
+            let key = subject(conclusion_of(fact.theorem.conclusion()))
+                .map(|(_, pattern)| head_const(pattern));
+            if key.is_none_or(|key| key.is_some() && key != head_const(expr)) {
+                continue;
+            }
+            let fit = |p: &mut Self| {
+                let known = p.use_fact(fact)?;
+                let rule = p.open_all(&goal.context, known.into())?;
+                let Some(patterns) = subject(rule.known.prop) else { return Ok(None) };
+                let fits = p.unify_with(Transparency::None, patterns.0, language)?
+                    && p.unify_with(Transparency::None, patterns.1, expr)?;
+                if fits { accept(p, rule) } else { Ok(None) }
+            };
+            if let Some(known) = self.search(fit)? {
+                return Ok(Some(known));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The value that `expr` is, and the proof of that.
+    fn as_value(&mut self, goal: &Goal, language: Term, expr: Term) -> Result<Option<(Term, Pf)>> {
+        let rule = self.fact_for(goal, "wp_value", (language, expr), first_two_of_left_side)?;
+        Ok(rule.and_then(|known| match known.prop.as_eq()?.1.view() {
+            View::App(_, value) => Some((value, known.proof)),
+            _ => None,
+        }))
+    }
+
+    /// The program in each of its evaluation contexts, from the empty one to that of its redex.
+    pub(super) fn foci(&mut self, goal: &Goal, wp: Program) -> Result<Vec<Focus>> {
+        let mut foci = vec![Focus { inner: wp.expr, context: None }];
+        while let Some(&Focus { inner: whole, context: outer }) = foci.last() {
+            irisrs_kernel::budget::spend(10)?;
+            let Some(rule) = self.fact_for(goal, "wp_frame", (wp.language, whole), first_two)?
+            else {
+                break;
+            };
+            let [_, _, frame, inner] = rule.prop.spine().1[..] else { break };
+            if self.as_value(goal, wp.language, inner)?.is_some() {
+                break;
+            }
+            let proof = self.wp_lemma(
+                "frame_evaluates",
+                &[wp.language, whole, frame, inner],
+                &[rule.proof],
+            )?;
+            let context = match outer {
+                None => (frame, proof),
+                Some((outer, outer_proof)) => {
+                    let hole = self.fresh_var(Name::new("e"), inner.ty());
+                    let both = Term::lambda(&[hole], outer.app(frame.app(Term::var(hole))?)?)?;
+                    (
+                        both,
+                        self.wp_lemma(
+                            "evaluates_compose",
+                            &[wp.language, outer, frame],
+                            &[outer_proof, proof],
+                        )?,
+                    )
+                }
+            };
+            foci.push(Focus { inner, context: Some(context) });
+        }
+        Ok(foci)
+    }
+
+    /// Makes the focused expression the program, and its context a part of the postcondition.
+    pub(super) fn bind_at(&mut self, goal: &Goal, wp: Program, focus: Focus) -> Result<Goal> {
+        let Some((context, evaluates)) = focus.context else { return Ok(goal.clone()) };
+        let (_, ty) = crate::base::binder_of(wp.post)?;
+        let value = self.fresh_var(Name::new("v"), ty);
+        let embedded = self.constant("lang_of_val")?.apply(&[wp.language, Term::var(value)])?;
+        let rest =
+            Program { expr: context.app(self.simplified(embedded)?.unwrap_or(embedded))?, ..wp };
+        let inner =
+            Program { expr: focus.inner, post: Term::lambda(&[value], rest.term()?)?, ..wp };
+        let entails = self.wp_lemma(
+            "tac_wp_bind",
+            &[wp.language, wp.mode, wp.mask, focus.inner, wp.post, context],
+            &[evaluates],
+        )?;
+        self.strengthen(goal, inner.term()?, entails)
+    }
+
+    /// The postcondition, if the program is a value. It is under a view shift, unless it would
+    /// absorb one anyway.
+    fn finish_value(&mut self, goal: &Goal) -> Result<Option<Goal>> {
+        let Some(wp) = Program::of(self.sequent(goal)?.conclusion) else { return Ok(None) };
+        let Some((value, is_value)) = self.as_value(goal, wp.language, wp.expr)? else {
+            return Ok(None);
+        };
+        let (result, c) = (wp.post.app(value)?, connectives());
+        let absorbs = absorbs_view_shift(result);
+        let entails = self.wp_lemma(
+            if absorbs { "tac_wp_value" } else { "tac_wp_value_pvs" },
+            &[&wp.parts()[..], &[value]].concat(),
+            &[is_value],
+        )?;
+        self.strengthen(
+            goal,
+            if absorbs { result } else { make(c.view_shift, &[wp.mask, wp.mask, result])? },
+            entails,
+        )
+        .map(Some)
+    }
+
+    /// Goes on to the postcondition as long as the program is a value.
+    pub(super) fn finish_values(&mut self, mut goal: Goal) -> Result<Goal> {
+        while let Some(next) = self.finish_value(&goal)? {
+            goal = next;
+        }
+        Ok(goal)
+    }
+
+    /// Deals with the conclusion `wp_shift mode E E P` that a step leaves.
+    pub(super) fn after_step(&mut self, goal: Goal) -> Result<Goal> {
+        let conclusion = self.sequent(&goal)?.conclusion;
+        let Some([mode, from, to, rest]) = conclusion.args_of(self.constant("wp_shift")?) else {
+            return self.finish_values(goal);
+        };
+        match head_const(mode).map(|mode| mode.name().as_str()) {
+            Some("Safe") if from == to => {
+                // After a fork, it is the last part that goes on with a program.
+                let last = rest.args_of(connectives().sep).map_or(rest, |[_, last]| last);
+                let keeps = !absorbs_view_shift(rest) && Program::of(last).is_none();
+                let entails = self.wp_lemma(
+                    if keeps { "safe_shift" } else { "safe_shift_intro" },
+                    &[from, rest],
+                    &[],
+                )?;
+                let goal = self.strengthen(
+                    &goal,
+                    if keeps { make(connectives().view_shift, &[from, to, rest])? } else { rest },
+                    entails,
+                )?;
+                self.finish_values(goal)
+            }
+            Some("Refine") => {
+                let entails = self.wp_lemma("refine_shift", &[from, to, rest], &[])?;
+                self.strengthen(&goal, make(connectives().step_shift, &[from, to, rest])?, entails)
+            }
+            _ => Ok(goal),
+        }
+    }
+
+    /// Applies what `hold` holds, in the outermost evaluation context where it fits.
+    pub(super) fn wp_apply(
+        &mut self,
+        goal: Goal,
+        hold: impl Fn(&mut Self, &Goal) -> Result<(crate::proofmode::moves::Held, Vec<Goal>)>,
+    ) -> Outcome {
+        let (wp, mut failure) = (self.program(&goal)?, Failure::new("there is no program"));
+        for focus in self.foci(&goal, wp)? {
+            let apply = |p: &mut Self| {
+                let goal = p.bind_at(&goal, wp, focus)?;
+                let (held, premises) = hold(p, &goal)?;
+                let goals = p.apply_held(held)?;
+                p.settle([premises, goals].concat())
+            };
+            match self.atomically(apply) {
+                Ok(goals) => {
+                    return self.each(goals, |p, goal| {
+                        Ok(vec![p.attempt(|p| p.later_intro(&goal))?.flatten().unwrap_or(goal)])
+                    });
+                }
+                Err(error) if error.is_fatal() => return Err(error),
+                Err(error) => failure = error,
+            }
+        }
+        Err(failure)
+    }
+
+    /// The failure of a tactic that finds no step of its kind.
+    pub(super) fn no_such_step(&mut self, goal: &Goal, kind: &str) -> Result<Failure> {
+        let wp = self.program(goal)?;
+        let redex = self.foci(goal, wp)?.last().map_or(wp.expr, |focus| focus.inner);
+        Ok(self.failure(format!("the next redex is {{}}, which is no {kind}"), &[redex]))
+    }
+}
+
+fn absorbs_view_shift(prop: Term) -> bool {
+    [Some(connectives().wp), Some(connectives().view_shift)].contains(&head_const(prop))
+}
+
+/// The first two arguments of a proposition.
+pub(super) fn first_two(prop: Term) -> Option<(Term, Term)> {
+    let args = prop.spine().1;
+    Some((*args.first()?, *args.get(1)?))
+}
+
+fn first_two_of_left_side(prop: Term) -> Option<(Term, Term)> {
+    first_two(prop.as_eq()?.0)
+}
