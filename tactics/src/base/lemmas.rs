@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use irisrs_kernel::{Const, Name, Term, Type, TypeVar, Var, View, builtin};
+use irisrs_kernel::{Const, Name, Term, Type, TypeVar, TypeView, Var, View, builtin};
 use irisrs_syntax::{Error, Expr, ExprKind, Fact, closest, elaborate};
 
 use super::{
@@ -213,7 +213,8 @@ impl<'a> Prover<'a> {
         let mut applied = Applied::from(known);
         let (named, args): (Vec<&Expr>, Vec<&Expr>) =
             args.iter().partition(|a| matches!(a.kind, ExprKind::Named(..)));
-        let mut cursor = Arguments { implicit: implicit.iter().copied(), named };
+        let mut cursor =
+            Arguments { implicit: implicit.iter().copied(), named, inferred: Vec::new() };
         for arg in args {
             while !irisrs_kernel::budget::deep(|| {
                 self.pass(context, &mut applied, &mut cursor, Some(arg))
@@ -225,7 +226,24 @@ impl<'a> Prover<'a> {
             self.pass(context, &mut applied, &mut cursor, None)
                 .map_err(|failure| failure.at(arg.span))?;
         }
+        for argument in cursor.inferred {
+            self.choose_algebra(context, argument, head)?;
+        }
         Ok(applied)
+    }
+
+    /// An implicit algebra whose carrier the other arguments have fixed is the canonical one.
+    fn choose_algebra(&mut self, context: &Context, argument: Term, lemma: &Expr) -> Result<()> {
+        let argument = self.resolve(argument)?;
+        let ty = argument.ty();
+        let is_algebra = matches!(ty.view(), TypeView::App(con, _) if con.name().base() == "cmra");
+        if is_algebra && Self::is_flexible(argument) && !ty.has_meta() {
+            let expr = Expr { span: lemma.span, kind: ExprKind::Ident(Name::new("canonical")) };
+            if let Some(algebra) = self.attempt(|p| p.term(context, &expr, Some(ty)))? {
+                self.unify(argument, algebra)?;
+            }
+        }
+        Ok(())
     }
 
     fn named_proof(&mut self, context: &Context, head: &Expr) -> Result<(Known, &'a [bool])> {
@@ -266,6 +284,7 @@ impl<'a> Prover<'a> {
                 Some(expr) => self.term(context, expr, Some(ty))?,
                 None => self.meta(name, ty),
             };
+            cursor.inferred.extend((implicit && named.is_none()).then_some(term));
             applied.known = self.specialize(known, &[term])?;
             return Ok(named.is_none() && positional.is_some());
         }
@@ -337,6 +356,8 @@ struct Arguments<'e, I> {
     implicit: I,
     /// The arguments `(x := e)` that have not been used.
     named: Vec<&'e Expr>,
+    /// The unification variables that stand for implicit arguments.
+    inferred: Vec<Term>,
 }
 
 impl<'e, I> Arguments<'e, I> {

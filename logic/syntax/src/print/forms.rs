@@ -1,10 +1,12 @@
 //! The built-in forms: binders, `match`, `if`, tuples and lists.
 
-use irisrs_kernel::{Const, ConstructorSpec, Datatype, Name, Origin, Term, Var, View, builtin};
+use irisrs_kernel::{
+    Const, ConstructorSpec, Datatype, Literal, Name, Origin, Term, Var, View, builtin,
+};
 use pretty::DocAllocator;
 
 use super::layout::{Doc, Printed};
-use super::{Printer, print_type};
+use super::{Detail, Printer, print_type};
 use crate::grammar::APPLICATION;
 use crate::section::terms;
 
@@ -90,6 +92,9 @@ impl<'a> Printer<'a> {
                 let text = crate::label::spelling(self.scope, constant, code)?;
                 (self.word(format!("\"{}\"", text.replace('"', "\"\""))), 1)
             }
+            (_, &[numeral]) if self.is_coerced_numeral(constant, numeral) => {
+                (self.term(numeral), 1)
+            }
             (_, []) if is("nil") => (self.word("[]"), 0),
             (_, [_, _]) if is("cons") => {
                 let (mut items, mut rest) = (Vec::new(), term);
@@ -103,6 +108,14 @@ impl<'a> Printer<'a> {
             _ => return None,
         };
         Some(self.applied(printed, &args[used..]))
+    }
+
+    /// Whether `head numeral` is how a numeral is read at a type that has none of its own.
+    fn is_coerced_numeral(&self, head: Const, numeral: Term) -> bool {
+        self.detail == Detail::Plain
+            && matches!(numeral.as_literal(), Some(Literal::Nat(_)))
+            && head.ty().uncurry().1 != builtin().int
+            && self.scope.coercions.iter().any(|coercion| coercion.term.as_const() == Some(head))
     }
 
     fn conditional(&mut self, condition: Term, yes: Term, no: Term) -> Printed<'a> {
