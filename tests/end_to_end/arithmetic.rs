@@ -9,6 +9,8 @@ const SIDE: i64 = 7;
 /// An expression, with its value at each point of the box.
 type Table<T> = (String, Vec<T>);
 
+type Relation = fn(i64, i64) -> bool;
+
 struct Generator {
     state: u64,
     /// Whether the numbers are `nat` rather than `Z`.
@@ -56,7 +58,7 @@ impl Generator {
     fn proposition(&mut self, depth: u32) -> Table<bool> {
         if depth == 0 {
             let ((a, xs), (b, ys)) = (self.number(2), self.number(1));
-            let relations: [(_, fn(i64, i64) -> bool); 4] = [
+            let relations: [(_, Relation); 4] = [
                 ("≠", |x, y| x != y),
                 ("=", |x, y| x == y),
                 ("<", |x, y| x < y),

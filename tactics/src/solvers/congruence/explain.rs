@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use egg::{TreeExplanation, TreeTerm};
 use hashbrown::HashMap;
-use irisrs_kernel::budget::deep;
+use irisrs_kernel::budget::{self, deep};
 use irisrs_kernel::{Term, builtin, compute};
 
 use super::graph::{Graph, Node, Reason};
@@ -42,6 +42,7 @@ impl<'p, 'a> Explainer<'p, 'a> {
             return Err(unexplained());
         }
         let (from, to) = (self.graph.add(left)?, self.graph.add(right)?);
+        budget::spend(u64::from(left.size().min(right.size())))?;
         let room = STACK_PER_NODE * (self.graph.terms.len() + 64);
         let proof = stacker::maybe_grow(room, 2 * room, || {
             let explanation = self.graph.egraph.explain_id_equivalence(from, to);

@@ -124,7 +124,7 @@ impl Graph {
                 return Ok(Some((truth, falsity)));
             }
             let unions = self.reasons.len();
-            budget::spend(self.terms.len() as u64 / 2)?;
+            budget::spend(3 * self.terms.len() as u64)?;
             if let Some(clash) = self.compare_values()? {
                 return Ok(Some(clash));
             }

@@ -102,6 +102,11 @@ impl<'p, 'a> Normaliser<'p, 'a> {
                 let (r, sum) = self.scale_add(self.one, p, q)?;
                 self.by(r, "prelude.numbers.ring.ring_add", &[a, b, p, q, r], &[left, right, sum])
             }
+            &Number::Multiply(k, b) if k.as_literal().is_some() && k != self.zero => {
+                let (q, right) = self.form(b)?;
+                let (r, scaled) = self.scale_add(k, q, self.zero)?;
+                self.by(r, "prelude.numbers.ring.ring_scale", &[k, b, q, r], &[right, scaled])
+            }
             &Number::Multiply(a, b) => {
                 let ((p, left), (q, right)) = (self.form(a)?, self.form(b)?);
                 let (r, times) = self.product(p, q)?;
@@ -147,6 +152,9 @@ impl<'p, 'a> Normaliser<'p, 'a> {
         let Some([c, m, p_rest]) = parts(p) else {
             return self.by(q, "prelude.numbers.ring.ring_sum_end", &[k, q], &[]);
         };
+        if k == self.one && q == self.zero {
+            return self.by(p, "prelude.numbers.ring.ring_sum_rest", &[p], &[]);
+        }
         let order = |[_, n, _]: [Term; 3]| match m == n {
             true => Ordering::Equal,
             false => self.monomial(m).cmp(&self.monomial(n)),

@@ -19,6 +19,9 @@ use super::simplex::{Relaxation, relax};
 /// The simplex method gets a try before an elimination that adds more rows than this.
 const GROWTH: usize = 8;
 
+/// A row with at most so many values has them tried before any inexact elimination.
+const NARROW: u8 = 16;
+
 /// Why there is no solution to show.
 pub(super) enum Stop {
     /// The row of this line is a negative constant, or the line is a [`Reason::Cases`].
@@ -137,7 +140,7 @@ impl Omega<'_> {
     }
 
     fn add(&mut self, system: &mut System, (mut row, mut line): Bound) -> Attempt<()> {
-        self.fuel.burn(4 + row.form.weight())?;
+        self.fuel.burn(8 + 6 * row.form.weight())?;
         if row.form.0.is_empty() {
             return if row.constant.is_negative() { Err(Stop::Refuted(line)) } else { Ok(()) };
         }
@@ -280,12 +283,16 @@ impl Omega<'_> {
     }
 
     fn copy(&mut self, system: &System) -> Attempt<System> {
-        self.fuel.burn(2 * system.bounds.len() as u64)?;
+        self.fuel.burn(4 * system.bounds.len() as u64)?;
         Ok(system.clone())
     }
 
     /// Solves a system where the bounds of `unknown` may have room between them but no integer.
     fn inexact(&mut self, system: System, unknown: Unknown) -> Attempt<Model> {
+        let narrowest = system.narrowest();
+        if let Some(narrow) = narrowest.as_ref().filter(|(_, width)| *width <= NARROW.into()) {
+            return self.by_cases(system, unknown, vec![narrow.clone()]);
+        }
         let mut others = self.copy(&system)?;
         let bounds = others.take(unknown);
         let mut model = self.shadow(&others, unknown, &bounds)?;
@@ -304,9 +311,18 @@ impl Omega<'_> {
             Err(Stop::Refuted(_)) => {}
             Err(stop) => return Err(stop),
         }
-        let narrow = system.narrowest().filter(|(_, width)| *width <= total(&margins));
+        let narrow = narrowest.filter(|(_, width)| *width <= total(&margins));
+        self.by_cases(system, unknown, narrow.map_or(margins, |narrow| vec![narrow]))
+    }
+
+    /// Follows [`Omega::splinters`], and joins the refutations of its cases.
+    fn by_cases(
+        &mut self,
+        system: System,
+        unknown: Unknown,
+        plan: Vec<(Bound, BigInt)>,
+    ) -> Attempt<Model> {
         let mut cases = Vec::new();
-        let plan = narrow.map_or(margins, |narrow| vec![narrow]);
         match self.splinters(system, unknown, plan, &mut cases) {
             Err(Stop::Refuted(last)) => {
                 let close = |rest, (row, zero, positive)| {

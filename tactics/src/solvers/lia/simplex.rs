@@ -61,7 +61,7 @@ fn pivot(tableau: &mut [Equation], at: usize, entering: Unknown, fuel: &mut Fuel
     fuel.burn(tableau.len() as u64 / 8)?;
     for (other, Equation { row, .. }) in tableau.iter_mut().enumerate() {
         if other != at && !row.coefficient(entering).is_zero() {
-            fuel.burn(row.form.weight() + solved.form.weight())?;
+            fuel.burn(2 * (row.form.weight() + solved.form.weight()))?;
             *row = row.combine(&scale, &solved, row.coefficient(entering));
             let divisor = row.divisor().gcd(&row.constant);
             if !divisor.is_one() {
