@@ -207,7 +207,7 @@ fn coercions_are_inserted_where_types_clash() {
         λ n : nat, 3 ↦ n
     "), @r"
     λ (z : Z) (n : nat), z + Z.of_nat n
-    λ n : nat, Loc 3 ↦ ml{ $(Loc n) }
+    λ n : nat, 3 ↦ ml{ $(Loc n) }
     ");
 }
 
