@@ -31,6 +31,17 @@ impl<'a> Prover<'a> {
         self.env.scope.fact(name).ok_or_else(|| missing(name))
     }
 
+    /// A fact as the user names it. As in Iris, `bi.` may stand before a law of the base logic.
+    fn named_fact(&self, name: Name) -> Option<&'a Arc<Fact>> {
+        let scope = self.env.scope;
+        scope.fact(name.as_str()).or_else(|| {
+            let law = name.as_str().strip_prefix("bi.")?;
+            let modules = ["connectives", "modalities", "properties", "laws"];
+            let derived = modules.iter().find_map(|file| scope.fact(&format!("base.{file}.{law}")));
+            derived.or_else(|| scope.fact(law))
+        })
+    }
+
     /// A constant of the library, by its full name.
     pub(crate) fn constant(&self, name: &str) -> Result<Const> {
         self.env.scope.constant(name).ok_or_else(|| missing(name))
@@ -178,7 +189,7 @@ impl<'a> Prover<'a> {
         match &expr.kind {
             ExprKind::App(head, _) => self.is_proof(context, head),
             ExprKind::Ident(name) if context.contains(*name) => context.hyp(*name).is_some(),
-            ExprKind::Ident(name) => self.env.scope.fact(name.as_str()).is_some(),
+            ExprKind::Ident(name) => self.named_fact(*name).is_some(),
             _ => false,
         }
     }
@@ -254,7 +265,7 @@ impl<'a> Prover<'a> {
             return Ok((Known { prop: self.resolve(hyp.known.prop)?, ..hyp.known }, &[]));
         }
         let scope = self.env.scope;
-        if let Some(fact) = scope.fact(name.as_str()).filter(|_| !context.contains(name)) {
+        if let Some(fact) = self.named_fact(name).filter(|_| !context.contains(name)) {
             return Ok((self.use_fact(fact)?, &fact.implicit));
         }
         if context.contains(name) || scope.constant(name.as_str()).is_some() {
@@ -326,8 +337,8 @@ impl<'a> Prover<'a> {
     pub(crate) fn exact(&mut self, goal: &Goal, mut applied: Applied) -> Outcome {
         let stated = applied.known.prop;
         loop {
-            if self.unify(applied.known.prop, goal.target)? {
-                self.close(goal, applied.known.proof);
+            if let Some(proof) = self.fit_statement(applied.known, goal.target)? {
+                self.close(goal, proof);
                 return Ok(applied.premises);
             }
             let prop = self.resolve(applied.known.prop)?;

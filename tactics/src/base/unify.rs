@@ -1,7 +1,7 @@
 //! Unification up to conversion, for higher-order patterns and a little beyond them.
 
 use irisrs_kernel::budget::deep;
-use irisrs_kernel::{Term, Var, View};
+use irisrs_kernel::{Term, Type, Var, View};
 
 use super::store::Meta;
 use super::{Prover, Result, Transparency, abstract_term, occurs, open_binder};
@@ -52,6 +52,29 @@ impl Prover<'_> {
     /// Whether the head of a resolved term is a unification variable.
     pub(crate) fn is_flexible(term: Term) -> bool {
         term.head().as_var().is_some_and(|var| var.meta)
+    }
+
+    /// Makes each unification variable of `term` a function of those of `vars` that its value may
+    /// mention, so that binding them around `term` does not take them out of its reach.
+    fn raise(&mut self, term: Term, vars: &[Var]) -> Result<Term> {
+        if vars.is_empty() || !term.has_meta() {
+            return Ok(term);
+        }
+        let inner = term.subterms(Term::has_meta).filter_map(|part| part.as_var());
+        for meta in inner.filter(|var| var.meta).collect::<Vec<Var>>() {
+            let Meta { value, level } = self.store.metas[meta.index as usize];
+            let seen = vars.iter().filter(|var| var.index < level);
+            let Some(outside) = seen.clone().map(|var| var.index).min().filter(|_| value.is_none())
+            else {
+                continue;
+            };
+            let (types, args): (Vec<_>, Vec<_>) = seen.map(|&var| (var.ty, Term::var(var))).unzip();
+            let index = self.next_meta();
+            let function = self.meta(meta.name, Type::curried(&types, meta.ty));
+            self.store.set_meta(index, Meta { value: None, level: outside });
+            self.store.set_meta(meta.index, Meta { value: Some(function.apply(&args)?), level });
+        }
+        self.resolve(term)
     }
 
     /// Gives `meta` a value, unless that would be circular or let a variable escape its scope.
@@ -140,7 +163,11 @@ impl Unifier<'_, '_> {
         let vars: Vec<Var> =
             args.iter().filter_map(|arg| arg.as_var()).filter(|var| !var.meta).collect();
         if vars.len() == args.len() && (1..vars.len()).all(|at| !vars[..at].contains(&vars[at])) {
-            if self.p.assign(meta, Term::lambda(&vars, other)?)? {
+            let raised = |u: &mut Unifier| {
+                let body = u.p.raise(other, &vars)?;
+                u.p.assign(meta, Term::lambda(&vars, body)?)
+            };
+            if self.trying(raised)? {
                 return Ok(true);
             }
             // What is in the way may be computed away.

@@ -3,7 +3,7 @@
 use irisrs_kernel::budget;
 use irisrs_syntax::Parser;
 
-use super::connectives::connectives;
+use super::connectives::{connectives, emp};
 use super::environment::leaves;
 use super::in_proof_mode;
 use super::moves::Held;
@@ -34,6 +34,9 @@ pub(super) const TACTICS: &[Entry] = &[
     ),
     Entry("iAssumption", "`iExact` with whichever hypothesis fits", |_| {
         in_proof_mode(|p, goal| p.i_assumption(&goal).map(|()| Vec::new()))
+    }),
+    Entry("iAccu", "makes an unknown conclusion the `∗` of all spatial hypotheses", |_| {
+        in_proof_mode(|p, goal| p.accumulate(&goal).map(|()| Vec::new()))
     }),
     Entry(
         "iApply",
@@ -67,8 +70,30 @@ impl Prover<'_> {
     }
 
     fn finish_with(&mut self, held: &Held, fits: Pf) -> Result<()> {
-        let others = self.discard_spatial(&held.goal, held.rest)?;
+        let others = match self.discard_spatial(&held.goal, held.rest) {
+            Ok(others) => others,
+            // Nothing is left over beside `False`.
+            Err(failure) => return self.attempt(|p| p.refute(held.clone()))?.ok_or(failure),
+        };
         self.finish_by(&held.goal, "tac_exact", &[held.resource()?, held.rest], &[fits, others])
+    }
+
+    fn accumulate(&mut self, goal: &Goal) -> Result<()> {
+        let conclusion = self.sequent(goal)?.conclusion;
+        if !Self::is_flexible(conclusion) {
+            return Err(self.failure("the conclusion {} is no unification variable", &[conclusion]));
+        }
+        let held = match self.hold_together(goal, &[false])? {
+            Some(held) => held,
+            None => {
+                let valid = self.tac("same", &[emp()], &[])?;
+                self.push(goal, emp(), valid)?
+            }
+        };
+        let fits = self.fits(&held)?.ok_or_else(|| {
+            self.failure("{} mentions a variable that is newer than {}", &[held.prop, conclusion])
+        })?;
+        self.finish_with(&held, fits)
     }
 
     /// The last premise gets the spatial context, and those before it get none.

@@ -6,6 +6,9 @@ use irisrs_kernel::{Const, Term};
 
 use crate::base::Result;
 
+/// `<absorb>`, which the library defines.
+pub(super) const ABSORBINGLY: &str = "base.notation.bi_absorbingly";
+
 pub(crate) struct Connectives {
     pub(crate) entails: Const,
     pub(crate) emp: Const,

@@ -5,10 +5,11 @@ use irisrs_kernel::budget::deep;
 use irisrs_syntax::Parser;
 
 use super::connectives::{boxed, connectives, make, wand};
+use super::context::Item;
 use super::environment::Sequent;
 use super::in_proof_mode;
 use super::moves::Held;
-use super::patterns::{Binding, Label, Pattern, at_string, label, labels};
+use super::patterns::{Binding, Label, Pattern, at_string, label, selectors};
 use super::specialize::Source;
 use crate::base::{Goal, Outcome, Pf, Prover, Result, open_binder};
 use crate::pure;
@@ -41,6 +42,16 @@ pub(super) const TACTICS: &[Entry] = &[
 ];
 
 fn destruct(parser: &mut Parser, keep: bool) -> Parsed {
+    if let Ok(position) = parser.number() {
+        let binding = Binding::read(parser, "as")?;
+        return in_proof_mode(move |p, goal| {
+            let earlier = (1..position).try_fold(vec![goal], |goals, _| {
+                p.each(goals, |p, goal| p.intro_assertion(goal, &Pattern::Any))
+            })?;
+            let goals = p.each(earlier, |p, goal| p.intro_assertion(goal, &binding.pattern))?;
+            p.intro_items(goals, &binding.then)
+        });
+    }
     let (source, binding) = (Source::read(parser)?, Binding::read(parser, "as")?);
     in_proof_mode(move |p, goal| {
         let (held, premises) = p.hold(&goal, &source, keep, binding.pattern.is_intuitionistic())?;
@@ -50,14 +61,22 @@ fn destruct(parser: &mut Parser, keep: bool) -> Parsed {
 }
 
 fn combine(parser: &mut Parser) -> Parsed {
-    let mut names: Vec<Label> = labels(parser)?;
+    let start = parser.pos();
+    let mut selection = selectors(parser)?;
     while at_string(parser) {
-        names.extend(labels(parser)?);
+        selection.extend(selectors(parser)?);
     }
+    let span = parser.span_from(start);
     let joined = (!parser.peek("gives")).then(|| Binding::read(parser, "as")).transpose()?;
     let gives = parser.peek("gives").then(|| Binding::read(parser, "gives")).transpose()?;
     in_proof_mode(move |p, mut goal| {
-        let mut learnt = None;
+        let (mut learnt, mut names) = (None, Vec::new());
+        for item in p.select(&goal, &selection)? {
+            let Item::Assertion(leaf, _) = item else {
+                return Err(crate::base::Failure::new("`%` selects no assertions"));
+            };
+            names.push(Label { name: leaf.name.to_owned(), span });
+        }
         if let Some(binding) = &gives {
             let work = |p: &mut Prover, side: &Goal| {
                 Ok((p.combine(side, &names, "CombineSepGives")?, Vec::new()))
@@ -135,7 +154,7 @@ impl Prover<'_> {
                 self.intuitionistic(held).and_then(|held| self.destruct_held(held, inner))
             }
             Pattern::Spatial(inner) => {
-                self.spatial(held).and_then(|held| self.destruct_held(held, inner))
+                self.droppable(held).and_then(|held| self.destruct_held(held, inner))
             }
             Pattern::Modal(inner) => {
                 self.eliminate_modality(held).and_then(|held| self.destruct_held(held, inner))
@@ -164,6 +183,21 @@ impl Prover<'_> {
         );
         Err(failure
             .hint("that context holds what can be both copied and dropped, such as `<affine> □ P`"))
+    }
+
+    /// Moves what is held to the spatial side, under `<affine>` if it could not be dropped there.
+    fn droppable(&mut self, held: Held) -> Result<Held> {
+        if !held.intuitionistic || self.property(&held.goal, "Affine", held.prop)?.is_some() {
+            return self.spatial(held);
+        }
+        self.affinely(held).and_then(|held| self.spatial(held))
+    }
+
+    /// Puts `<affine>` on something intuitionistic that is held.
+    fn affinely(&mut self, held: Held) -> Result<Held> {
+        let prop = make(connectives().affine, &[held.prop])?;
+        let entails = self.tac("box_affinely", &[held.prop], &[])?;
+        self.weaken(held, prop, true, entails)
     }
 
     /// Turns a pure assertion that is held into a premise of the pure logic.
@@ -257,7 +291,16 @@ impl Prover<'_> {
             Some(halves) => Some((halves, self.tac("same", &[held.prop], &[])?)),
             None => self.view(&held, if kind { "IntoAnd" } else { "IntoSep" }, "box_and")?,
         };
-        let Some((halves, splits)) = found else { return Err(self.not_separable(&held)?) };
+        // An intuitionistic hypothesis is affine, which may be what lets it split.
+        let affine = |p: &mut Self| {
+            let held = p.affinely(held.clone())?;
+            Ok(p.view(&held, "IntoAnd", "box_and")?.map(|found| (held, found)))
+        };
+        let found = match found {
+            None if kind => self.search(affine)?,
+            found => found.map(|found| (held.clone(), found)),
+        };
+        let Some((held, (halves, splits))) = found else { return Err(self.not_separable(&held)?) };
         let [a, b] = if kind { [boxed(halves[0])?, boxed(halves[1])?] } else { halves };
         let terms = [held.resource()?, a, b, rest];
         if let Pattern::Name(label) = first {

@@ -209,7 +209,15 @@ impl Prover<'_> {
 
     /// The pattern `$`.
     pub(super) fn frame_held(&mut self, held: Held) -> Outcome {
-        let goal = self.frame_once(held, true)?;
+        if !held.intuitionistic {
+            let goal = self.frame_once(held, true)?;
+            return self.finish_frame(goal);
+        }
+        let place = Leaf { prop: held.prop, ..self.anonymous() };
+        let goal = self.put(held, place)?;
+        let goal = self.frame_item(goal, Item::Assertion(place, true), true)?;
+        let spent = self.take_back(&goal, place.name)?;
+        let goal = self.drop_held(spent)?;
         self.finish_frame(goal)
     }
 

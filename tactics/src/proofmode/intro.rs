@@ -99,14 +99,15 @@ impl Prover<'_> {
         self.reduce(&goal, self.target_of(sequent)?, |p, rest| p.tac(name, &terms, &[rest]))
     }
 
-    fn stop_proof(&mut self, goal: Goal) -> Result<Goal> {
-        let sequent = self.sequent(&goal)?;
-        let all = [true, false].into_iter().flat_map(|kind| {
+    /// Holds the `∗` of all hypotheses, intuitionistic or not as `kinds` say, if there are any.
+    pub(super) fn hold_together(&mut self, goal: &Goal, kinds: &[bool]) -> Result<Option<Held>> {
+        let sequent = self.sequent(goal)?;
+        let all = kinds.iter().flat_map(|&kind| {
             leaves(sequent.context(kind)).into_iter().map(move |leaf| (leaf, kind))
         });
         let mut held: Option<Held> = None;
         for found in all.rev() {
-            let top = self.take(held.as_ref().map_or(&goal, |below| &below.goal), found, false)?;
+            let top = self.take(held.as_ref().map_or(goal, |below| &below.goal), found, false)?;
             let top = Held { prop: top.resource()?, intuitionistic: false, ..top };
             held = Some(match held {
                 None => top,
@@ -119,6 +120,11 @@ impl Prover<'_> {
                 }
             });
         }
+        Ok(held)
+    }
+
+    fn stop_proof(&mut self, goal: Goal) -> Result<Goal> {
+        let (sequent, held) = (self.sequent(&goal)?, self.hold_together(&goal, &[true, false])?);
         let (goal, name, terms) = match &held {
             Some(held) => (&held.goal, "tac_stop", [held.prop, held.rest]),
             None => (&goal, "tac_stop_valid", [emp(), sequent.conclusion]),
@@ -139,6 +145,9 @@ impl Prover<'_> {
         match item {
             Intro::Pattern(Pattern::Pure(pattern)) if is_product(goal.target) => {
                 self.intro_pattern(goal, pattern, None)
+            }
+            Intro::Pattern(Pattern::Drop) if goal.target.as_implies().is_some() => {
+                self.intro_pattern(goal, &pure::Pattern::Drop, None)
             }
             Intro::Pattern(pattern) => self.intro_assertion(goal, pattern),
             Intro::Done => self.try_done(goal),
@@ -200,10 +209,13 @@ impl Prover<'_> {
                     return p.destruct_held(held, pattern).map(Some);
                 }
                 let Some(general) = p.intro_forall(&goal)? else { return Ok(None) };
-                if let Pattern::Pure(pattern) = pattern {
-                    return p.intro_pattern(general, pattern, None).map(Some);
-                }
-                goal = p.intro_var(&general, None)?.0;
+                goal = match pattern {
+                    Pattern::Pure(pure) => return p.intro_pattern(general, pure, None).map(Some),
+                    Pattern::Drop => {
+                        return p.intro_pattern(general, &pure::Pattern::Drop, None).map(Some);
+                    }
+                    _ => p.intro_var(&general, None)?.0,
+                };
             }
         })?;
         if let Some(goals) = started {

@@ -3,8 +3,8 @@
 use irisrs_kernel::{Term, builtin};
 use irisrs_syntax::Parser;
 
-use super::connectives::{connectives, wand};
-use super::environment::Sequent;
+use super::connectives::{ABSORBINGLY, connectives, wand};
+use super::environment::{Sequent, leaves};
 use super::in_proof_mode;
 use super::moves::Held;
 use super::patterns::{Binding, Pattern};
@@ -16,23 +16,11 @@ pub(super) const TACTICS: &[Entry] = &[
     Entry(
         "iModIntro",
         "introduces `|={E}=>`, `▷`, `<affine>`, `□`, or `<affine> □` at once",
-        |_| in_proof_mode(|p, goal| Ok(vec![p.mod_intro(&goal)?])),
+        i_mod_intro,
     ),
-    Entry("iNext", "introduces `▷`, and strips one from each hypothesis that has one", |_| {
-        in_proof_mode(|p, mut goal| {
-            let (conclusion, c) = (p.sequent(&goal)?.conclusion, connectives());
-            // The content of an invariant is `<affine> ▷ P`.
-            if conclusion
-                .args_of(c.affine)
-                .is_some_and(|[inner]| inner.args_of::<1>(c.later).is_some())
-            {
-                goal = p.mod_intro(&goal)?;
-            }
-            let next = p.later_intro(&goal)?;
-            Ok(vec![
-                next.ok_or_else(|| p.failure("the conclusion {} is not under `▷`", &[conclusion]))?,
-            ])
-        })
+    Entry("iNext", "`iNext n`: introduces `▷`, and strips one from each hypothesis", |parser| {
+        let times = parser.number().unwrap_or(1);
+        in_proof_mode(move |p, goal| Ok(vec![(0..times).try_fold(goal, |goal, _| p.next(goal))?]))
     }),
     Entry(
         "iMod",
@@ -40,6 +28,21 @@ pub(super) const TACTICS: &[Entry] = &[
         i_mod,
     ),
 ];
+
+/// A term after it says what the conclusion must look like.
+fn i_mod_intro(parser: &mut Parser) -> Parsed {
+    let shape = parser.peek("(").then(|| parser.expr(10)).transpose()?;
+    in_proof_mode(move |p, goal| {
+        if let Some(expr) = &shape {
+            let conclusion = p.sequent(&goal)?.conclusion;
+            let shape = p.term(&goal.context, expr, Some(conclusion.ty()))?;
+            if !p.unify(shape, conclusion)? {
+                return Err(p.failure("the conclusion {} is not {}", &[conclusion, shape]));
+            }
+        }
+        Ok(vec![p.mod_intro(&goal)?])
+    })
+}
 
 fn i_mod(parser: &mut Parser) -> Parsed {
     let source = Source::read(parser)?;
@@ -64,6 +67,9 @@ fn i_mod(parser: &mut Parser) -> Parsed {
 impl Prover<'_> {
     pub(super) fn mod_intro(&mut self, goal: &Goal) -> Result<Goal> {
         let conclusion = self.sequent(goal)?.conclusion;
+        if let Some([inner]) = conclusion.args_of(self.constant(ABSORBINGLY)?) {
+            return self.absorbingly_intro(goal, inner);
+        }
         if let Some(next) = self.box_intro(goal)? {
             return Ok(next);
         }
@@ -89,12 +95,43 @@ impl Prover<'_> {
         })
     }
 
+    /// `prop` with the definitions at its head unfolded.
+    fn exposed(&mut self, mut prop: Term) -> Result<Term> {
+        while let Some(unfolded) = self.head_step(Transparency::Instances, prop)? {
+            prop = right_side(&unfolded);
+        }
+        Ok(prop)
+    }
+
+    /// Introduces `<absorb>`. If `<affine>` or `□` comes next, that is introduced too, and
+    /// `<absorb>` first takes up the hypotheses that would be in its way.
+    fn absorbingly_intro(&mut self, goal: &Goal, inner: Term) -> Result<Goal> {
+        let (head, c) = (self.exposed(inner)?.head().as_const(), connectives());
+        let (boxed, mut goal) = (head == Some(c.affine) || head == Some(c.always), goal.clone());
+        for leaf in leaves(self.sequent(&goal)?.spatial).into_iter().filter(|_| boxed) {
+            if self.ask::<1>(&goal, "IntoIntuitionistic", &[leaf.prop])?.is_none() {
+                let held = self.take(&goal, (leaf, false), false)?;
+                goal = self.drop_held(held)?;
+            }
+        }
+        let entails = self.lemma("base.modalities.absorbingly_intro", &[inner], &[])?;
+        let goal = self.strengthen(&goal, inner, entails)?;
+        Ok(self.box_intro(&goal)?.unwrap_or(goal))
+    }
+
+    /// Introduces `▷`, and an `<affine>` before it, as the contents of invariants have.
+    fn next(&mut self, mut goal: Goal) -> Result<Goal> {
+        let conclusion = self.sequent(&goal)?.conclusion;
+        if self.exposed(conclusion)?.head().as_const() == Some(connectives().affine) {
+            goal = self.box_intro(&goal)?.unwrap_or(goal);
+        }
+        let next = self.later_intro(&goal)?;
+        next.ok_or_else(|| self.failure("the conclusion {} is not under `▷`", &[conclusion]))
+    }
+
     /// Introduces `<affine>`, `□`, or both, also where a definition hides them.
     fn box_intro(&mut self, goal: &Goal) -> Result<Option<Goal>> {
-        let (mut conclusion, c) = (self.sequent(goal)?.conclusion, connectives());
-        while let Some(unfolded) = self.head_step(Transparency::Instances, conclusion)? {
-            conclusion = right_side(&unfolded);
-        }
+        let (mut conclusion, c) = (self.exposed(self.sequent(goal)?.conclusion)?, connectives());
         let (mut goal, mut introduced) = (goal.clone(), 0);
         let modalities = [
             (

@@ -3,7 +3,7 @@
 use irisrs_kernel::Term;
 use irisrs_syntax::{Error, Span, closest};
 
-use super::connectives::{boxed, connectives, emp, make, sep, wand};
+use super::connectives::{ABSORBINGLY, boxed, emp, make, wand};
 use super::environment::{Leaf, NAMES, Sequent, leaves};
 use super::hypothesis_names;
 use super::patterns::Label;
@@ -368,11 +368,8 @@ impl Prover<'_> {
         };
         let Sequent { intuitionistic: i, spatial, .. } = self.sequent(goal)?;
         let affine = self.property(goal, "Affine", spatial)?.is_some();
-        let side = self.beside(
-            goal,
-            spatial,
-            if affine { prop } else { sep(prop, connectives().truth.generic())? },
-        )?;
+        let wanted = if affine { prop } else { make(self.constant(ABSORBINGLY)?, &[prop])? };
+        let side = self.beside(goal, spatial, wanted)?;
         let name = if affine { "tac_unspent" } else { "tac_unspent_absorbing" };
         let proof = self.tac(name, &[i, spatial, prop, core], &[intuitionistic, side.hole])?;
         Ok(Some((side, core, proof)))

@@ -9,7 +9,8 @@ use irisrs_kernel::{Origin, Term, View, builtin};
 
 use super::connectives;
 use crate::base::{
-    Failure, Goal, Known, Pf, Prover, Result, Step, head_const, right_side, unfold_head,
+    Failure, Goal, Known, Pf, Prover, Result, Step, conclusion_of, head_const, right_side,
+    unfold_head,
 };
 use crate::pure::{Branches, Elimination};
 use crate::script::{Entry, Parsed, run};
@@ -101,6 +102,7 @@ impl Prover<'_> {
                     Term::forall(&[var], class.apply(&[premise, left, b.app(Term::var(var))?])?)?;
                 self.dist_by(&goal, "dist_fun", &[premise, a, b], Some(pointwise))
             }
+            _ if self.assumed_dist(&goal)? => Ok(()),
             (View::App(f, x), View::App(g, y)) if x == y && a.head() != b.head() => self.dist_by(
                 &goal,
                 "dist_app",
@@ -112,6 +114,26 @@ impl Prover<'_> {
             }
             _ => Err(self.unguarded(premise, a)),
         })
+    }
+
+    /// Proves the goal by a hypothesis about `Dist`, such as that of an induction.
+    fn assumed_dist(&mut self, goal: &Goal) -> Result<bool> {
+        for hyp in self.hyps(goal)? {
+            let by_it = |p: &mut Self| {
+                let applied = p.open_all(&goal.context, hyp.known.into())?;
+                if !p.unify_arguments(applied.known.prop, goal.target)? {
+                    return Err(p.unsolved(goal));
+                }
+                p.close(goal, applied.known.proof);
+                applied.premises.into_iter().try_for_each(|goal| p.dist(goal))
+            };
+            if head_const(conclusion_of(hyp.known.prop)) == head_const(goal.target)
+                && self.attempt(by_it)?.is_some()
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// Between values of a small type `≡` is `=`, which every function respects.

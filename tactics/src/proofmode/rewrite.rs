@@ -41,16 +41,18 @@ fn evaluate(
     in_proof_mode(move |p, goal| {
         let mut side = Vec::new();
         let goal = p.at_places(goal, places.as_deref(), |p, goal, old| {
-            let same = p.constant("proofmode.environment.pm_same")?;
             let new = p.meta(Name::new("P"), emp().ty());
-            let equation = p.subgoal(&goal.context, make(same, &[old, new])?);
-            let mut goals = tactic(p, equation.clone())?.into_iter();
-            let last =
-                goals.next().ok_or_else(|| Failure::new("the tactic must leave the assertion"))?;
-            p.refine(&last, "proofmode.environment.pm_same_refl", &[])?;
+            let sides = if places.is_some() { [old, new] } else { [new, old] };
+            let link = p.subgoal(&goal.context, make(connectives().entails, &sides)?);
+            let mut goals = tactic(p, link.clone())?.into_iter();
+            if p.resolve(new)? == new {
+                let last = goals.next();
+                let last =
+                    last.ok_or_else(|| Failure::new("the tactic must leave the assertion"))?;
+                p.refine(&last, "proofmode.tactics.same", &[])?;
+            }
             side.extend(goals);
-            let new = p.resolve(new)?;
-            Ok((new, p.tac("same_both_ways", &[old, new], &[equation.hole])?))
+            Ok((p.resolve(new)?, link.hole))
         })?;
         Ok([vec![goal], side].concat())
     })
@@ -72,7 +74,7 @@ fn rewrite(parser: &mut Parser) -> Parsed {
 
 impl Prover<'_> {
     /// Replaces the conclusion, or each hypothesis of `places`, by what `change` makes of it. That
-    /// comes with a proof that the two are equal.
+    /// comes with a proof that it entails the conclusion, or that the hypothesis entails it.
     fn at_places(
         &mut self,
         mut goal: Goal,
@@ -81,8 +83,7 @@ impl Prover<'_> {
     ) -> Result<Goal> {
         let Some(selection) = places else {
             let old = self.sequent(&goal)?.conclusion;
-            let (new, equal) = change(self, &goal, old)?;
-            let entails = self.tac("equal_backwards", &[old, new], &[equal])?;
+            let (new, entails) = change(self, &goal, old)?;
             return self.strengthen(&goal, new, entails);
         };
         for item in self.select(&goal, selection)? {
@@ -90,8 +91,7 @@ impl Prover<'_> {
                 return Err(Failure::new("`%` selects no assertions"));
             };
             let held = self.take(&goal, (leaf, kind), false)?;
-            let (new, equal) = change(self, &goal, held.prop)?;
-            let entails = self.tac("equal_forwards", &[held.prop, new], &[equal])?;
+            let (new, entails) = change(self, &goal, held.prop)?;
             let held = self.weaken_within(held, new, entails)?;
             goal = self.put(held, leaf)?;
         }

@@ -166,7 +166,15 @@ impl Prover<'_> {
             Ok((held, premises))
         };
         let supplied = source.steps.iter().any(|step| matches!(step, Argument::Supply(_)));
-        let kept = if unspent && supplied { self.hold_unspent(goal, work)? } else { None };
+        // A linear wand is used up in any case: otherwise it would be left over.
+        let linear = match source.hypothesis().map(|label| self.lookup(goal, label)).transpose()? {
+            Some((leaf, false)) if unspent && supplied => {
+                self.property(goal, "Affine", leaf.prop)?.is_none()
+            }
+            _ => false,
+        };
+        let free = unspent && supplied && !linear;
+        let kept = if free { self.hold_unspent(goal, work)? } else { None };
         kept.map_or_else(|| work(self, goal), Ok)
     }
 

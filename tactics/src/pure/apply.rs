@@ -82,6 +82,9 @@ impl Use {
 
 fn apply(parser: &mut Parser, existential: bool) -> Parsed {
     parser.eat(":");
+    if parser.eat("_") {
+        return run(|p, goal| p.by_instance(&goal));
+    }
     let direction = ["->", "<-"].into_iter().position(|arrow| parser.eat(arrow));
     let uses = commas(parser, Use::read)?;
     let lemma = move |p: &mut Prover, context: &Context, used: &Use| {
@@ -140,6 +143,9 @@ fn apply(parser: &mut Parser, existential: bool) -> Parsed {
 
 fn exact(parser: &mut Parser) -> Parsed {
     parser.eat(":");
+    if parser.eat("_") {
+        return run(|p, goal| p.by_instance(&goal));
+    }
     let expr = application(parser)?;
     run(move |p, goal| {
         let applied = p.proof(&goal.context, &expr)?;
@@ -284,8 +290,8 @@ impl Prover<'_> {
     pub(crate) fn apply(&mut self, goal: &Goal, applied: Applied) -> Outcome {
         let stated = applied.known.prop;
         let fits = |p: &mut Self, applied: &Applied| {
-            Ok(p.unify(applied.known.prop, goal.target)?
-                .then(|| (applied.known.proof, applied.premises.clone())))
+            let proof = p.fit_statement(applied.known, goal.target)?;
+            Ok(proof.map(|proof| (proof, applied.premises.clone())))
         };
         let Some((proof, premises)) = self
             .search(|p| p.find_fit(&goal.context, applied, leading_foralls(goal.target), &fits))?

@@ -171,7 +171,7 @@ impl Prover<'_> {
         Ok(self.intro_pattern(goal, &Pattern::Any, None)?.remove(0))
     }
 
-    fn by_instance(&mut self, goal: &Goal) -> Outcome {
+    pub(super) fn by_instance(&mut self, goal: &Goal) -> Outcome {
         let proof = self.instance(&goal.context, goal.target)?;
         self.close(
             goal,
