@@ -6,6 +6,7 @@ mod bad_input;
 mod cache;
 mod check;
 mod decide;
+mod docs;
 mod model;
 mod modules;
 mod repl;

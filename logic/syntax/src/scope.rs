@@ -203,6 +203,18 @@ impl Scope {
         })
     }
 
+    /// The theorem whose qualified name is exactly `name`, whatever hides it.
+    pub fn exact_fact(&self, name: &str) -> Option<&Arc<Fact>> {
+        self.facts.all(name).find(|(full, _)| full.as_str() == name).map(|(_, fact)| fact)
+    }
+
+    /// The constant whose qualified name is exactly `name`, whatever hides it.
+    pub fn exact_constant(&self, name: &str) -> Option<Const> {
+        let meanings = self.terms.all(name).flat_map(|(_, meanings)| meanings.iter());
+        let mut heads = meanings.filter_map(|meaning| meaning.term.head().as_const());
+        heads.find(|constant| constant.name().as_str() == name)
+    }
+
     /// The type constructor that `name` means.
     pub fn type_con(&self, name: &str) -> Option<TypeCon> {
         self.types.all(name).find_map(|(_, entry)| match entry {

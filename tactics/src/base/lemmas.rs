@@ -28,7 +28,8 @@ fn missing(name: &str) -> Failure {
 impl<'a> Prover<'a> {
     /// A fact of the library, by its full name.
     pub(crate) fn fact(&self, name: &str) -> Result<&'a Arc<Fact>> {
-        self.env.scope.fact(name).ok_or_else(|| missing(name))
+        let scope = self.env.scope;
+        scope.exact_fact(name).or_else(|| scope.fact(name)).ok_or_else(|| missing(name))
     }
 
     /// A fact as the user names it. As in Iris, `bi.` may stand before a law of the base logic.
@@ -38,13 +39,14 @@ impl<'a> Prover<'a> {
             let law = name.as_str().strip_prefix("bi.")?;
             let modules = ["connectives", "modalities", "properties", "laws"];
             let derived = modules.iter().find_map(|file| scope.fact(&format!("base.{file}.{law}")));
-            derived.or_else(|| scope.fact(law))
+            derived.or_else(|| scope.exact_fact(law)).or_else(|| scope.fact(law))
         })
     }
 
     /// A constant of the library, by its full name.
     pub(crate) fn constant(&self, name: &str) -> Result<Const> {
-        self.env.scope.constant(name).ok_or_else(|| missing(name))
+        let scope = self.env.scope;
+        scope.exact_constant(name).or_else(|| scope.constant(name)).ok_or_else(|| missing(name))
     }
 
     /// A lemma of the library, at `terms` for all its variables, applied to proofs of its premises.

@@ -64,6 +64,9 @@ impl Prover<'_> {
                 super::connectives::make(connectives().entails, &[held.resource()?, held.rest])?;
             return Ok(Some(self.step(crate::base::Step::Convert(entails, stated))));
         }
+        if Self::is_flexible(self.resolve(held.rest)?) {
+            return Ok(None);
+        }
         Ok(self
             .ask::<0>(&held.goal, "FromAssumption", &[held.resource()?, held.rest])?
             .map(|(_, proof)| proof))

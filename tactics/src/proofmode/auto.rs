@@ -1,7 +1,9 @@
 //! What `done` and `auto` try on a goal that is an entailment.
 
+use super::connectives;
+use super::environment::{Sequent, leaves};
 use super::patterns::Selector;
-use crate::base::{Goal, Outcome, Prover};
+use crate::base::{Failure, Goal, Outcome, Prover, Result, head_const};
 
 type Move = fn(&mut Prover, Goal) -> Outcome;
 
@@ -29,6 +31,23 @@ impl Prover<'_> {
     pub(crate) fn auto_move(&mut self, goal: &Goal, number: usize) -> Outcome {
         let goal = self.start_proof(goal.clone())?;
         MOVES[number](self, goal)
+    }
+
+    /// Why a goal is not done, if that is only because of a hypothesis that cannot be dropped.
+    pub(crate) fn left_over(&mut self, goal: &Goal) -> Result<Option<Failure>> {
+        let Some(Sequent { spatial, conclusion, .. }) = Sequent::of(goal.target) else {
+            return Ok(None);
+        };
+        let used = leaves(spatial).into_iter().find(|leaf| leaf.prop == conclusion);
+        let c = connectives();
+        if used.is_none() && ![Some(c.pure), Some(c.emp)].contains(&head_const(conclusion)) {
+            return Ok(None);
+        }
+        let discard = |p: &mut Self| {
+            let held = used.map(|leaf| p.take(goal, (leaf, false), false)).transpose()?;
+            p.discard_spatial(held.as_ref().map_or(goal, |held| &held.goal), conclusion)
+        };
+        Ok(self.undo_unless(discard, |_| false).err())
     }
 
     /// One step of `done`: a hypothesis, a pure fact, an introduction, or witnesses that let all

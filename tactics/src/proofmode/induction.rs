@@ -17,6 +17,7 @@ use crate::script::{Entry, Parsed};
 
 pub(super) const TACTICS: &[Entry] = &[
     Entry("iLöb", "`iLöb as \"IH\" forall (x) \"H\"`: assumes the goal, one step later", lob),
+    Entry("iLob", "`iLöb`, in ASCII", lob),
     Entry(
         "iInduction",
         "`iInduction n as [| n] \"IH\" forall (x) \"H\"`: induction in the proof mode",

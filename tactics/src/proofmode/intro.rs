@@ -3,7 +3,7 @@
 use irisrs_kernel::Term;
 use irisrs_syntax::Parser;
 
-use super::connectives::{connectives, emp, make, sep, wand};
+use super::connectives::{ABSORBINGLY, connectives, emp, make, sep, wand};
 use super::environment::{Node, Sequent, leaves};
 use super::in_proof_mode;
 use super::moves::Held;
@@ -39,6 +39,10 @@ fn i_intros(parser: &mut Parser) -> Parsed {
         }
     }
     if items.is_empty() {
+        if parser.peek_ident().is_some() {
+            let hint = "names of assertions stand in quotes, and those of variables in parentheses";
+            return Err(parser.error("a pattern").with_hint(hint));
+        }
         items.push(Intro::All(true));
     }
     run(move |p, goal| {
@@ -208,6 +212,17 @@ impl Prover<'_> {
                 if let Some(held) = p.intro_held(&goal)? {
                     return p.destruct_held(held, pattern).map(Some);
                 }
+                let conclusion = p.sequent(&goal)?.conclusion;
+                if let (Pattern::Drop, Some([premise, rest])) =
+                    (pattern, conclusion.args_of(connectives().implies))
+                {
+                    let entails = p.tac("impl_unused", &[premise, rest], &[])?;
+                    return Ok(Some(vec![p.strengthen(&goal, rest, entails)?]));
+                }
+                if let Some([inner]) = conclusion.args_of(p.constant(ABSORBINGLY)?) {
+                    goal = p.absorb(goal, inner)?;
+                    continue;
+                }
                 let Some(general) = p.intro_forall(&goal)? else { return Ok(None) };
                 goal = match pattern {
                     Pattern::Pure(pure) => return p.intro_pattern(general, pure, None).map(Some),
@@ -222,7 +237,7 @@ impl Prover<'_> {
             return Ok(goals);
         }
         // `emp ⊢ Q` is also written `⊢ Q`, so its `emp` is offered only if nothing else is.
-        let goal = self.start(outer, true)?;
+        let goal = self.start(outer, !matches!(pattern, Pattern::Pure(_)))?;
         match self.intro_held(&goal)? {
             Some(held) => self.destruct_held(held, pattern),
             None => Err(self.nothing_to_introduce(&goal)?),

@@ -12,6 +12,8 @@ use super::specialize::Source;
 use crate::base::{Failure, Goal, Pf, Prover, Result, Transparency, right_side};
 use crate::script::{Entry, Parsed};
 
+const ABSORBINGLY_INTRO: &str = "base.modalities.absorbingly_intro";
+
 pub(super) const TACTICS: &[Entry] = &[
     Entry(
         "iModIntro",
@@ -107,16 +109,31 @@ impl Prover<'_> {
     /// `<absorb>` first takes up the hypotheses that would be in its way.
     fn absorbingly_intro(&mut self, goal: &Goal, inner: Term) -> Result<Goal> {
         let (head, c) = (self.exposed(inner)?.head().as_const(), connectives());
-        let (boxed, mut goal) = (head == Some(c.affine) || head == Some(c.always), goal.clone());
-        for leaf in leaves(self.sequent(&goal)?.spatial).into_iter().filter(|_| boxed) {
-            if self.ask::<1>(&goal, "IntoIntuitionistic", &[leaf.prop])?.is_none() {
+        if head != Some(c.affine) && head != Some(c.always) {
+            let entails = self.lemma(ABSORBINGLY_INTRO, &[inner], &[])?;
+            return self.strengthen(goal, inner, entails);
+        }
+        let goal = self.clear_unless(goal.clone(), "Persistent")?;
+        let goal = self.absorb(goal, inner)?;
+        Ok(self.box_intro(&goal)?.unwrap_or(goal))
+    }
+
+    /// Turns the conclusion `<absorb> inner` into `inner`, without the hypotheses that are not affine.
+    pub(super) fn absorb(&mut self, goal: Goal, inner: Term) -> Result<Goal> {
+        let goal = self.clear_unless(goal, "Affine")?;
+        let entails = self.lemma(ABSORBINGLY_INTRO, &[inner], &[])?;
+        self.strengthen(&goal, inner, entails)
+    }
+
+    /// Drops the spatial hypotheses that are not of `class`.
+    fn clear_unless(&mut self, mut goal: Goal, class: &str) -> Result<Goal> {
+        for leaf in leaves(self.sequent(&goal)?.spatial) {
+            if self.property(&goal, class, leaf.prop)?.is_none() {
                 let held = self.take(&goal, (leaf, false), false)?;
                 goal = self.drop_held(held)?;
             }
         }
-        let entails = self.lemma("base.modalities.absorbingly_intro", &[inner], &[])?;
-        let goal = self.strengthen(&goal, inner, entails)?;
-        Ok(self.box_intro(&goal)?.unwrap_or(goal))
+        Ok(goal)
     }
 
     /// Introduces `▷`, and an `<affine>` before it, as the contents of invariants have.

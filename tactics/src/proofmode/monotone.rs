@@ -6,7 +6,7 @@ use irisrs_kernel::{Name, Term};
 
 use super::connectives::{connectives, emp, make};
 use super::environment::{Sequent, leaves};
-use crate::base::{Applied, Goal, Known, Pf, Prover, Result, Step, Transparency, abstract_term};
+use crate::base::{Applied, Goal, Known, Pf, Prover, Result, Step, Transparency};
 use crate::hints::AutoHint;
 
 /// An assertion after rewriting, its entailment from or to the old one, and the rule's premises.
@@ -59,6 +59,7 @@ impl Prover<'_> {
         goal: &Goal,
         rule: Known,
         backwards: bool,
+        occurrences: &[u64],
     ) -> Result<Option<(Goal, Vec<Goal>)>> {
         let entails = connectives().entails;
         if crate::base::head_const(crate::base::conclusion_of(rule.prop)) != Some(entails) {
@@ -70,7 +71,8 @@ impl Prover<'_> {
             return Ok(None);
         };
         for assumed in [!backwards, backwards] {
-            let mut rewrite = |old| self.rewrite_assertion(goal, rule, backwards, old, assumed);
+            let mut rewrite =
+                |old| self.rewrite_assertion(goal, (rule, backwards, occurrences), old, assumed);
             if let Some([left, _]) = plain {
                 let found = rewrite(if assumed { left } else { right })?;
                 let Some(Rewritten { new, link, premises }) = found else { continue };
@@ -105,8 +107,7 @@ impl Prover<'_> {
     fn rewrite_assertion(
         &mut self,
         goal: &Goal,
-        rule: Known,
-        backwards: bool,
+        (rule, backwards, occurrences): (Known, bool, &[u64]),
         old: Term,
         assumed: bool,
     ) -> Result<Option<Rewritten>> {
@@ -123,7 +124,8 @@ impl Prover<'_> {
                     return Ok(None);
                 };
                 let (instance, old) = (p.resolve(instance)?, p.resolve(old)?);
-                let new = abstract_term(p, instance, old)?
+                let new = p
+                    .abstract_occurrences(instance, old, occurrences)?
                     .app(p.resolve(ends[usize::from(!backwards)])?)?;
                 let sides = if assumed { [old, new] } else { [new, old] };
                 let link = p.subgoal(&goal.context, make(entails, &sides)?);

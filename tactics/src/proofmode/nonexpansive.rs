@@ -9,8 +9,8 @@ use irisrs_kernel::{Origin, Term, View, builtin};
 
 use super::connectives;
 use crate::base::{
-    Failure, Goal, Known, Pf, Prover, Result, Step, conclusion_of, head_const, right_side,
-    unfold_head,
+    Failure, Goal, Known, Pf, Prover, Result, Step, binder_of, conclusion_of, head_const,
+    right_side, unfold_head,
 };
 use crate::pure::{Branches, Elimination};
 use crate::script::{Entry, Parsed, run};
@@ -42,7 +42,12 @@ impl Prover<'_> {
         let mut applied = self.specialize(lemma, &[function])?.into();
         self.open_next(&goal.context, &mut applied)?;
         self.close(&goal, applied.known.proof);
-        applied.premises.into_iter().try_for_each(|goal| self.dist(goal))
+        // Messages call the argument by the name that the user gave it.
+        let name = goal.context.fresh_name(binder_of(function)?.0);
+        applied.premises.into_iter().try_for_each(|goal| {
+            let (goal, _) = self.intro_var(&goal, Some(name))?;
+            self.dist(goal)
+        })
     }
 
     /// Proves `Dist premise a b`.
@@ -226,6 +231,9 @@ impl Prover<'_> {
                     &Elimination::cases(&Branches::default()),
                 )?;
                 cases.into_iter().try_for_each(|goal| self.dist(goal))
+            }
+            Some((constant, _)) if constant == connectives().pure => {
+                Err(self.failure("the pure fact {} is not non-expansive", &[a]))
             }
             Some((constant, Origin::Defined(_)))
                 if !crate::guarded::is_guarded(constant) && a.ty() != builtin().prop =>

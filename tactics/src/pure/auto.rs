@@ -232,7 +232,10 @@ impl Prover<'_> {
             };
             goals.into_iter().try_for_each(|goal| p.done(goal))
         };
-        self.attempt(parts)?.ok_or_else(|| self.unsolved(&goal))
+        match self.attempt(parts)? {
+            Some(()) => Ok(()),
+            None => Err(self.left_over(&goal)?.unwrap_or_else(|| self.unsolved(&goal))),
+        }
     }
 
     /// Proves the goal if a hypothesis about closed data computes to `False`.

@@ -279,7 +279,8 @@ impl Prover<'_> {
         occurrences: &[u64],
     ) -> Result<(Goal, Vec<Goal>)> {
         if matches!(place, Place::Target)
-            && let Some((goal, premises)) = self.rewrite_monotone(&goal, rule.known, backwards)?
+            && let Some((goal, premises)) =
+                self.rewrite_monotone(&goal, rule.known, backwards, occurrences)?
         {
             return Ok((goal, self.settle([rule.premises, premises].concat())?));
         }
@@ -300,6 +301,49 @@ impl Prover<'_> {
             self.replace_at(goal, place, equation)?,
             self.settle([rule.premises, premises].concat())?,
         ))
+    }
+
+    /// `λ x, term`, with `x` for these occurrences of `part`, or for all if none is given.
+    pub(crate) fn abstract_occurrences(
+        &mut self,
+        part: Term,
+        term: Term,
+        occurrences: &[u64],
+    ) -> Result<Term> {
+        if occurrences.is_empty() {
+            return abstract_term(self, part, term);
+        }
+        let (var, mut seen) = (self.fresh_var(Name::new("x"), part.ty()), 0);
+        let body = self.replace_some(term, (part, var), occurrences, &mut seen)?;
+        if let Some(missing) = occurrences.iter().find(|&&wanted| wanted == 0 || wanted > seen) {
+            return Err(self.failure(format!("{{}} has no occurrence {missing}"), &[part]));
+        }
+        Ok(Term::lambda(&[var], body)?)
+    }
+
+    fn replace_some(
+        &mut self,
+        term: Term,
+        change: (Term, Var),
+        occurrences: &[u64],
+        seen: &mut u64,
+    ) -> Result<Term> {
+        deep(|| match term.view() {
+            _ if term == change.0 => {
+                *seen += 1;
+                Ok(if occurrences.contains(seen) { Term::var(change.1) } else { term })
+            }
+            View::App(f, x) => Ok(self
+                .replace_some(f, change, occurrences, seen)?
+                .app(self.replace_some(x, change, occurrences, seen)?)?),
+            View::Lam(name, ty, _) => {
+                let var = self.fresh_var(name, ty);
+                let body =
+                    self.replace_some(term.app(Term::var(var))?, change, occurrences, seen)?;
+                Ok(Term::lambda(&[var], body)?)
+            }
+            _ => Ok(term),
+        })
     }
 
     /// Unifies `pattern` with the first subterm that it matches, and gives that.
@@ -380,45 +424,8 @@ impl Site<'_> {
         let Some((_, new)) = p.resolve(known.prop)?.as_eq() else { return Ok(None) };
         let prop = Term::equals(instance, new)?;
         let equation = Known { prop, proof: p.step(Step::Convert(known.proof, prop)) };
-        let motive = if self.occurrences.is_empty() {
-            abstract_term(p, instance, term)?
-        } else {
-            let (var, mut seen) = (p.fresh_var(Name::new("x"), instance.ty()), 0);
-            let body = self.replace_some(p, term, (instance, var), &mut seen)?;
-            if let Some(missing) =
-                self.occurrences.iter().find(|&&wanted| wanted == 0 || wanted > seen)
-            {
-                return Err(p.failure(format!("{{}} has no occurrence {missing}"), &[instance]));
-            }
-            Term::lambda(&[var], body)?
-        };
+        let motive = p.abstract_occurrences(instance, term, self.occurrences)?;
         Ok(Some((p.under(motive, equation)?, premises)))
-    }
-
-    fn replace_some(
-        &self,
-        p: &mut Prover,
-        term: Term,
-        change: (Term, Var),
-        seen: &mut u64,
-    ) -> Result<Term> {
-        deep(|| match term.view() {
-            _ if term == change.0 => {
-                *seen += 1;
-                Ok(if self.occurrences.contains(seen) { Term::var(change.1) } else { term })
-            }
-            View::App(f, x) => Ok(self
-                .replace_some(p, f, change, seen)?
-                .app(self.replace_some(p, x, change, seen)?)?),
-            View::Lam(name, ty, _) => {
-                let var = p.fresh_var(name, ty);
-                Ok(Term::lambda(
-                    &[var],
-                    self.replace_some(p, term.app(Term::var(var))?, change, seen)?,
-                )?)
-            }
-            _ => Ok(term),
-        })
     }
 
     /// Rewrites under the first binder where the rule applies.

@@ -13,7 +13,7 @@ const ADVICE: &[(&str, &str)] = &[
     ("admit", "end the proof with `Admitted`"),
     ("match", "there is no `match goal`: name the hypothesis, or use `first [… | …]`"),
     ("lazymatch", "there is no `match goal`: name the hypothesis, or use `first [… | …]`"),
-    ("iLob", "use `iLöb`"),
+    ("iAlways", "use `iModIntro`"),
 ];
 
 /// Reads the arguments of a tactic that is not built in.
