@@ -11,12 +11,15 @@ use super::lemma::Claim;
 use super::{Reply, STEPS, Sentence, Session, Verb, printing};
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::module::Item;
+use crate::world::World;
 
 /// An open proof.
 #[derive(Clone)]
 pub(super) struct Proving {
     claim: Arc<Claim>,
     pub proof: Arc<Proof>,
+    /// What was in force when it was opened.
+    opened_in: Arc<World>,
     /// Its sentences. `Undo` runs them again, since a copy of the proof for each would be large.
     script: VectorSync<Box<str>>,
 }
@@ -82,7 +85,8 @@ impl Session {
         let context: Vec<_> =
             variables.chain(hypotheses).chain(statement.binders.clone()).collect();
         let proof = Arc::new(Proof::start(&types, &context, statement.conclusion));
-        self.proving = Some(Proving { claim, proof, script: VectorSync::new_sync() });
+        let opened_in = Arc::new(self.world.clone());
+        self.proving = Some(Proving { claim, proof, opened_in, script: VectorSync::new_sync() });
     }
 
     pub(super) fn tactic(&mut self, source: &str, span: Span) -> Reply {
@@ -143,8 +147,14 @@ impl Session {
 
     /// Has the kernel replay the open proof, and records its theorem.
     pub(super) fn qed(&mut self, span: Span) -> Reply {
-        let Some(Proving { claim, proof, .. }) = self.proving.take() else { return Ok(Vec::new()) };
-        let proved = Arc::unwrap_or_clone(proof).finish(self.world.env(), span)?;
+        let Some(Proving { claim, proof, opened_in, .. }) = self.proving.take() else {
+            return Ok(Vec::new());
+        };
+        let mut proof = Arc::unwrap_or_clone(proof);
+        // A definition that a tactic saw through may have been made `Opaque` since.
+        let proved = proof
+            .finish(self.world.env(), span)
+            .or_else(|error| proof.finish(opened_in.env(), span).or(Err(error)))?;
         let theorem = claim.generalise(&proved).map_err(self.refused(span))?;
         let taints = self.taints(claim.name, &theorem, claim.span);
         self.record(&claim, theorem)?;

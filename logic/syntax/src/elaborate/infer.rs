@@ -124,7 +124,7 @@ impl<'a> Elaborator<'a> {
         expected: Type,
     ) -> Result<NodeId> {
         let ty = match key.name.as_str() {
-            "I" => return self.ascribed(expr, inner, builtin().iprop, expected),
+            "I" => return self.assertion(expr, inner, key, expected),
             "Z" => builtin().int,
             "nat" => builtin().nat,
             _ => return self.check(inner, expected),
@@ -136,6 +136,25 @@ impl<'a> Elaborator<'a> {
         let node = self.check(inner, expected);
         self.preferred = outer;
         node
+    }
+
+    /// Checks `inner%I`. On a function, the key is about its body.
+    fn assertion(
+        &mut self,
+        expr: &Expr,
+        inner: &Expr,
+        key: Ident,
+        expected: Type,
+    ) -> Result<NodeId> {
+        let form = if let ExprKind::Compound(c) = &inner.kind { Some(c.form()) } else { None };
+        match form {
+            Some(Form::Bind(Quantifier::Lambda, binders, body)) => {
+                let body = Expr::compound(body.span, Form::Delimited(body.clone(), key));
+                self.lambda(inner.span, binders, &body, expected)
+            }
+            Some(Form::List(_) | Form::Tuple(_)) => self.check(inner, expected),
+            _ => self.ascribed(expr, inner, builtin().iprop, expected),
+        }
     }
 
     /// What a name means. In a pattern it is a new variable, unless it is a constructor.
