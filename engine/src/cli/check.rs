@@ -42,7 +42,7 @@ pub(super) fn run(options: &Options) -> Status {
 /// What has been reported.
 pub(super) struct Tally {
     pub status: Status,
-    errors: usize,
+    pub errors: usize,
     admitted: usize,
 }
 

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod algebras;
 mod audit;
 mod check;
 mod decide;

@@ -1,6 +1,7 @@
 //! `irisrs model`.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
@@ -8,8 +9,8 @@ use irisrs_model::check::{MAX_EFFORT, NOT_COVERED, Reading, Suite, Verdict, adeq
 use irisrs_model::finite::Mode;
 use irisrs_rules::Rule;
 
-use super::Status;
 use super::output::{complain, count, say};
+use super::{Caching, Status, algebras};
 
 #[derive(Args)]
 pub(super) struct Options {
@@ -19,6 +20,11 @@ pub(super) struct Options {
     /// Check only this rule (repeatable)
     #[arg(long, value_name = "NAME")]
     rule: Vec<String>,
+    #[command(flatten)]
+    caching: Caching,
+    /// Scripts, and folders of scripts, whose `Test` commands are reported after the rules
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
 }
 
 fn efforts() -> RangedU64ValueParser<usize> {
@@ -26,6 +32,16 @@ fn efforts() -> RangedU64ValueParser<usize> {
 }
 
 pub(super) fn run(options: &Options) -> Status {
+    if options.paths.is_empty() {
+        return trusted_rules(options);
+    }
+    let outcome = options.caching.check(&options.paths);
+    // A mistyped path is worth knowing before the wait for the rules.
+    let rules = if outcome.unreadable.is_empty() { trusted_rules(options) } else { Status::Holds };
+    rules.max(algebras::report(&outcome))
+}
+
+fn trusted_rules(options: &Options) -> Status {
     let all = irisrs_rules::rules();
     let names = || all.iter().map(|rule| rule.name.as_str());
     if let Some(unknown) = options.rule.iter().find(|name| !names().any(|known| known == *name)) {

@@ -11,6 +11,7 @@ mod query;
 mod search;
 mod sentence;
 mod show;
+mod test;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;

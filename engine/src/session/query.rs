@@ -19,6 +19,7 @@ impl Session {
             "Print" => self.print(last_name(&mut parser)?),
             "About" => self.about(last_name(&mut parser)?),
             "Refute" => self.refute(sentence),
+            "Test" => return self.test(sentence),
             "Search" => self.search(&mut parser),
             "Compute" => self.compute(&last_term(&mut parser)?),
             "Eval" => {
@@ -137,7 +138,7 @@ impl Session {
     }
 }
 
-fn last_term(parser: &mut Parser) -> Result<Expr, Error> {
+pub(super) fn last_term(parser: &mut Parser) -> Result<Expr, Error> {
     let expr = parser.expr(200)?;
     parser.finish().map(|()| expr)
 }

@@ -8,7 +8,7 @@ const AXIOMS: &[&str] = &["Axiom", "Parameter", "Conjecture"];
 const HINTS: &[&str] =
     &["Hint", "Create", "Existing", "Ltac", "Opaque", "Transparent", "Typeclasses"];
 const QUERIES: &[&str] =
-    &["Check", "Print", "About", "Search", "Compute", "Eval", "Refute", "Show"];
+    &["Check", "Print", "About", "Search", "Compute", "Eval", "Refute", "Show", "Test"];
 
 const OTHERS: &[(&str, Verb)] = &[
     ("Goal", Verb::Goal),

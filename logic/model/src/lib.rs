@@ -3,12 +3,14 @@
 //! - [`finite`] is the semantics of `docs/trust.md`, on small algebras and the first few indices.
 //! - [`check`] holds statements, such as the trusted rules, against a suite of those models.
 //! - [`counter`] searches for a countermodel to a quantifier-free entailment.
+//! - [`laws`] runs the laws of an algebra that a script defines, on finitely many elements.
 //!
 //! `docs/model.md` says what the models reach.
 
 pub mod check;
 pub mod counter;
 pub mod finite;
+pub mod laws;
 
 mod random;
 mod terms;
