@@ -1,5 +1,7 @@
 //! Backward reasoning: proving the goal by a fact, and then that fact's premises.
 
+use std::cell::Cell;
+
 use irisrs_kernel::{Term, builtin};
 use irisrs_syntax::{Expr, ExprKind, Parser};
 
@@ -87,7 +89,7 @@ fn apply(parser: &mut Parser, existential: bool) -> Parsed {
     }
     let direction = ["->", "<-"].into_iter().position(|arrow| parser.eat(arrow));
     let uses = commas(parser, Use::read)?;
-    let lemma = move |p: &mut Prover, context: &Context, used: &Use| {
+    let lemma = move |p: &mut Prover, context: &Context, used: &Use, direction: Option<usize>| {
         let mut applied = used.applied(p, context)?;
         if let Some(direction) = direction {
             applied = p.open_all(context, applied)?;
@@ -105,10 +107,22 @@ fn apply(parser: &mut Parser, existential: bool) -> Parsed {
                     return Err(Failure::new("no goal is left for this").at(used.head.span));
                 };
                 later.append(&mut goals);
-                let first = p.next_meta();
-                let applied = lemma(p, &goal.context, used)?;
-                goals = p.apply(&goal, applied)?;
-                used.instantiate(p, p.undetermined(&goal, &goals, first)?, existential)?;
+                let fitted = Cell::new(false);
+                let towards = |p: &mut Prover, direction| {
+                    let first = p.next_meta();
+                    let applied = lemma(p, &goal.context, used, direction)?;
+                    let goals = p.apply(&goal, applied)?;
+                    fitted.set(true);
+                    used.instantiate(p, p.undetermined(&goal, &goals, first)?, existential)?;
+                    Ok(goals)
+                };
+                goals = match p.atomically(|p| towards(p, direction)) {
+                    // The right side of an equivalence may fit too, but say too little.
+                    Err(failure) if fitted.get() && direction.is_none() && !failure.is_fatal() => {
+                        p.attempt(|p| towards(p, Some(1)))?.ok_or(failure)?
+                    }
+                    result => result?,
+                };
             }
             p.settle([later, goals].concat())
         });
@@ -122,7 +136,8 @@ fn apply(parser: &mut Parser, existential: bool) -> Parsed {
             goals = p.each(goals, |p, mut goal| {
                 let mut known = p.hyp(&goal, *name)?.known;
                 for used in &uses {
-                    let (first, applied) = (p.next_meta(), lemma(p, &goal.context, used)?);
+                    let (first, applied) =
+                        (p.next_meta(), lemma(p, &goal.context, used, direction)?);
                     let result = p.apply_to(&goal.context, applied, known)?;
                     known = result.known;
                     let all =
