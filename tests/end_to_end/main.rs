@@ -1,5 +1,6 @@
 //! Runs the `irisrs` program as a user would, each test in a folder and with a cache of its own.
 
+mod algebras;
 mod arithmetic;
 mod audit;
 mod bad_input;

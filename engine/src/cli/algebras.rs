@@ -2,33 +2,33 @@
 
 use super::Status;
 use super::output::{Reporter, count, say};
-use crate::diagnostic::Kind;
+use crate::diagnostic::{Diagnostic, Kind};
 use crate::project::Outcome;
+use crate::source::Source;
 
 /// Prints the tests that have passed, and then every error, among which are those that have not.
 pub(super) fn report(outcome: &Outcome) -> Status {
+    let requested = || outcome.files.iter().filter(|file| file.requested);
     let mut passed = 0;
-    for file in outcome.files.iter().filter(|file| file.requested) {
-        for answer in file.module.diagnostics().iter().filter(|said| said.kind == Kind::Answer) {
-            if file.source.text().get(answer.span.start..).is_some_and(|s| s.starts_with("Test")) {
-                let (gap, line) = (
-                    if passed == 0 { "\n" } else { "" },
-                    file.source.position(answer.span.start).0,
-                );
-                say(format!("{gap}{}:{line}: {}", file.source.name(), answer.message));
-                passed += 1;
-            }
+    for file in requested() {
+        for pass in file.module.diagnostics().iter().filter(|said| is_pass(&file.source, said)) {
+            let (line, _) = file.source.position(pass.span.start);
+            let gap = if passed == 0 { "\n" } else { "" };
+            say(format!("{gap}{}:{line}: {}", file.source.name(), pass.message));
+            passed += 1;
         }
     }
     let reporter = Reporter { json: false, allow_admitted: true };
     let tally = super::check::report(outcome, reporter, false);
     if tally.status != Status::WrongCall {
-        let files = count(outcome.files.iter().filter(|file| file.requested).count(), "file");
-        say(format!(
-            "\n{} passed in {files}, with {}.",
-            count(passed, "test"),
-            count(tally.errors, "error")
-        ));
+        let (tests, files) = (count(passed, "test"), count(requested().count(), "file"));
+        say(format!("\n{tests} passed in {files}, with {}.", count(tally.errors, "error")));
     }
     tally.status
+}
+
+/// Whether `said` is the answer to a `Test`.
+pub(super) fn is_pass(source: &Source, said: &Diagnostic) -> bool {
+    let sentence = source.text().get(said.span.start..).unwrap_or_default();
+    said.kind == Kind::Answer && sentence.starts_with("Test")
 }

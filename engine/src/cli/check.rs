@@ -70,9 +70,13 @@ pub(super) fn report(outcome: &Outcome, reporter: Reporter, everything: bool) ->
         tally.status =
             tally.status.max(if too_large { Status::Undecided } else { Status::WrongCall });
     }
+    let alone = outcome.files.iter().filter(|file| file.requested).count() == 1;
     for file in &outcome.files {
         let shown = |kind: Kind| kind.is_error() || (everything && file.requested);
         for diagnostic in file.module.diagnostics().iter().filter(|d| shown(d.kind)) {
+            if !alone && super::algebras::is_pass(&file.source, diagnostic) {
+                continue;
+            }
             reporter.report(&file.source, diagnostic);
             tally.errors += usize::from(diagnostic.kind.is_error());
             tally.admitted += usize::from(diagnostic.kind == Kind::Admitted);

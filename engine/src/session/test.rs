@@ -1,8 +1,11 @@
 //! `Test Algebra`, `Test Update` and `Test STS`, which run laws on finitely many elements.
 
-use irisrs_kernel::{Name, Term, Type, TypeView, builtin, compute};
+use irisrs_kernel::budget::deep;
+use irisrs_kernel::{Name, Term, Type, TypeView, Var, View, builtin, compute};
 use irisrs_model::laws::{self, Coverage, Failure, Verdict};
-use irisrs_syntax::{Expr, NoLocals, Parser, Span, TypeMetas, elaborate, print, print_type};
+use irisrs_syntax::{
+    Expr, Locals, NoLocals, Parser, Span, TypeMetas, elaborate, print, print_type,
+};
 
 use super::{Reply, Sentence, Session, answer};
 use crate::diagnostic::{Diagnostic, Kind};
@@ -25,6 +28,23 @@ struct Question {
     elements: Vec<Term>,
 }
 
+/// The variable that stands for the algebra in a failure, so that its notations are printed.
+struct Algebra(Var);
+
+impl Locals for Algebra {
+    fn term(&self, name: Name) -> Option<Term> {
+        (name == self.0.name).then(|| Term::var(self.0))
+    }
+
+    fn type_var(&self, _: Name) -> Option<Type> {
+        None
+    }
+
+    fn variables(&self) -> Vec<Var> {
+        vec![self.0]
+    }
+}
+
 impl Session {
     pub(super) fn test(&self, sentence: &Sentence) -> Reply {
         let mut parser = sentence.arguments(self.scope());
@@ -37,7 +57,9 @@ impl Session {
             Ok(Verdict::Passed(coverage)) => {
                 answer(sentence, self.passed(question.subject, &coverage))
             }
-            Ok(Verdict::Failed(failure)) => Err(self.failed(&failure, subject.span)),
+            Ok(Verdict::Failed(failure)) => {
+                Err(self.failed(&failure, question.subject, subject.span))
+            }
             Err(error) => Err(self.untestable(error, subject.span)),
         }
     }
@@ -151,7 +173,7 @@ impl Session {
         format!("Tested, not proved: `{}`: {found}{over}.", self.inline(subject))
     }
 
-    fn failed(&self, failure: &Failure, span: Span) -> Diagnostic {
+    fn failed(&self, failure: &Failure, subject: Term, span: Span) -> Diagnostic {
         let Failure { law, values, conclusion, sides, doubtful } = failure;
         let values: Vec<String> = values
             .iter()
@@ -160,8 +182,14 @@ impl Session {
         let at =
             if values.is_empty() { String::new() } else { format!(" for {}", values.join(", ")) };
         let (verb, is) = if *doubtful { ("seems to fail", "seems") } else { ("fails", "is") };
-        let mut message =
-            format!("{} {verb}{at}: `{}` {is} false", title(*law), self.inline(*conclusion));
+        let algebra = Algebra(Var::named("M", subject.ty()));
+        let claim = match replaced(*conclusion, subject, Term::var(algebra.0)) {
+            Ok(claim) if arguments(subject.ty(), "cmra").is_some() => {
+                print(self.scope(), &algebra, claim, ONE_LINE)
+            }
+            _ => self.inline(*conclusion),
+        };
+        let mut message = format!("{} {verb}{at}: `{claim}` {is} false", title(*law));
         if let Some((left, right)) = sides {
             message +=
                 &format!(", with sides `{}` and `{}`", self.inline(*left), self.inline(*right));
@@ -247,6 +275,20 @@ fn carriers(subject: Term) -> Vec<Type> {
     algebras.sort_by_key(|algebra| std::cmp::Reverse(algebra.size()));
     let carrier = |term: Term| ["cmra", "cofe", "sts"].iter().find_map(|n| arguments(term.ty(), n));
     algebras.into_iter().filter_map(carrier).flatten().copied().collect()
+}
+
+/// `term` with `new` for each `old` in it.
+fn replaced(term: Term, old: Term, new: Term) -> irisrs_kernel::Result<Term> {
+    deep(|| match term.view() {
+        _ if term == old => Ok(new),
+        View::App(function, arg) => replaced(function, old, new)?.app(replaced(arg, old, new)?),
+        View::Lam(name, ty, _) => {
+            let index = term.free_vars().iter().map(|var| var.index + 1).max().unwrap_or(0);
+            let var = Var { name, index, meta: false, ty };
+            Term::lambda(&[var], replaced(term.app(Term::var(var))?, old, new)?)
+        }
+        _ => Ok(term),
+    })
 }
 
 fn title(law: Option<Name>) -> String {
