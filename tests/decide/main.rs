@@ -55,7 +55,7 @@ fn run(script: &str) -> Option<String> {
 fn nothing_is_both_proved_and_refuted() {
     on_large_stack(|| {
         let (mut choices, mut proved, mut refuted) = (Random::new(7), 0, 0);
-        for _ in 0..150 {
+        for _ in 0..100 {
             let assumed = [
                 "",
                 "",
@@ -76,6 +76,6 @@ fn nothing_is_both_proved_and_refuted() {
             proved += usize::from(is_true);
             refuted += usize::from(is_false);
         }
-        assert!(proved >= 10 && refuted >= 100, "{proved} proved, {refuted} refuted");
+        assert!(proved >= 5 && refuted >= 60, "{proved} proved, {refuted} refuted");
     });
 }

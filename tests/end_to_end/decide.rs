@@ -18,7 +18,7 @@ fn an_entailment_is_proved_refuted_or_refused() {
     decide("▷ P ⊣⊢ P").exits(1).prints("is false from left to right");
     decide("(|={E1}=> P) ⊢ |={E2}=> P").exits(1).prints("E1 is {[0]}").prints("E2 is ∅");
     decide("(∀ x : nat, Φ x) ⊢ Φ 0").exits(3).prints("may still be true").prints("unknown names");
-    decide("P ∗ ⊢ P").exits(2).complains("    ^");
+    decide("P ∗ ) ⊢ P").exits(2).complains("    ^");
     decide("1 + 1 = 2").exits(2).complains("no entailment");
     decide("").exits(2);
     decide(&format!("{}P ⊢ P", "▷ ".repeat(300))).exits(3).complains("too large");

@@ -14,7 +14,7 @@ use crate::base::{Context, Failure, Goal, Pf, Prover, Result, Step};
 use crate::proofmode::connectives;
 
 /// The work that one use of the tactic may do. A unit is about one formula's value in one model.
-const FUEL: u64 = 500_000;
+const FUEL: u64 = 300_000;
 
 /// How many unknown pure facts are split into true and false.
 const SPLITS: usize = 4;

@@ -140,7 +140,7 @@ impl Prover<'_> {
         }
         let work = match effort {
             Effort::Brief => 120_000,
-            Effort::Full => 24_000_000,
+            Effort::Full => 14_000_000,
         } / goals.len() as u64;
         let mut halves = goals.iter().zip(["from left to right", "from right to left"]);
         let found =

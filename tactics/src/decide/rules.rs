@@ -19,8 +19,9 @@ use crate::proofmode::connectives;
 /// The most assertions, and the most masks, that a rule may have as variables.
 const VARIABLES: usize = 6;
 
-/// In a longer list, a frame that is not the last variable takes at most two items.
+/// The longest lists of which a frame that is not the last variable takes any part, and two items.
 const FREELY_SPLIT: usize = 7;
+const SPLIT_BY_PAIRS: usize = 20;
 
 /// The databases, which `base/decide_rules.irisrs` describes.
 pub(super) struct Rules {
@@ -252,9 +253,8 @@ impl Pattern {
     ) {
         match (self, formulas.node(formula)) {
             (Pattern::Variable { number, .. }, _) => {
-                if *binding.assertions[*number].get_or_insert(formula) == formula {
-                    found.push(binding);
-                }
+                let value = *binding.assertions[*number].get_or_insert(formula);
+                found.extend((value == formula).then_some(binding));
             }
             (Pattern::Constant(constant), node) if *constant == node => found.push(binding),
             (Pattern::Unary(wanted, p), Node::Unary(modality, part)) => {
@@ -324,11 +324,7 @@ fn share(
 }
 
 fn subsets(size: usize) -> Vec<Vec<usize>> {
-    let most = match size {
-        ..=FREELY_SPLIT => size,
-        ..=20 => 2,
-        _ => 1,
-    };
+    let most = if size <= FREELY_SPLIT { size } else { 1 + usize::from(size <= SPLIT_BY_PAIRS) };
     let mut all = vec![Vec::new()];
     for item in 0..size {
         let small = all.iter().filter(|subset| subset.len() < most);
