@@ -156,10 +156,10 @@ impl Prover<'_> {
             Intro::Pattern(pattern) => self.intro_assertion(goal, pattern),
             Intro::Done => self.try_done(goal),
             Intro::Simpl => self.intro_pattern(goal, &pure::Pattern::Simpl, None),
-            Intro::PureIntro => {
+            Intro::Pure => {
                 self.start_proof(goal).and_then(|goal| Ok(vec![self.pure_intro(&goal)?]))
             }
-            Intro::ModIntro => {
+            Intro::Modality => {
                 self.start_proof(goal).and_then(|goal| Ok(vec![self.mod_intro(&goal)?]))
             }
             Intro::All(premises) => {

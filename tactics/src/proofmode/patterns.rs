@@ -49,9 +49,9 @@ pub(super) enum Intro {
     /// `{H $H'}`: clears the selections that have no `$`, and frames those that have.
     Clear(Vec<(bool, Selector)>),
     /// `!%`
-    PureIntro,
+    Pure,
     /// `!>`
-    ModIntro,
+    Modality,
     /// `/=`
     Simpl,
     /// `//`
@@ -239,8 +239,8 @@ impl Text {
             (|input| self.pattern(input)).map(|pattern| vec![Intro::Pattern(pattern)]),
             preceded(symbol("{"), cut(terminated(cleared, symbol("}"))))
                 .map(|items| vec![Intro::Clear(items)]),
-            value(vec![Intro::PureIntro], symbol("!%")),
-            value(vec![Intro::ModIntro], symbol("!>").or(symbol("!#"))),
+            value(vec![Intro::Pure], symbol("!%")),
+            value(vec![Intro::Modality], symbol("!>").or(symbol("!#"))),
             value(vec![Intro::Simpl, Intro::Done], symbol("//=")),
             value(vec![Intro::Done], symbol("//")),
             value(vec![Intro::Simpl], symbol("/=")),
