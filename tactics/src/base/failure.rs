@@ -35,14 +35,8 @@ enum Cause {
 
 impl Failure {
     fn of(cause: Cause, fatal: bool) -> Failure {
-        Failure(Box::new(Details {
-            cause,
-            span: None,
-            hint: None,
-            tactic: None,
-            context: None,
-            fatal,
-        }))
+        let span = if let Cause::Syntax(error) = &cause { Some(error.span) } else { None };
+        Failure(Box::new(Details { cause, span, hint: None, tactic: None, context: None, fatal }))
     }
 
     /// A failure whose message mentions no term.
@@ -74,12 +68,9 @@ impl Failure {
         self
     }
 
-    /// Places the failure, whatever place it had.
-    pub(crate) fn moved_to(mut self, span: Span) -> Failure {
-        if let Cause::Syntax(error) = &mut self.0.cause {
-            error.span = span;
-        }
-        self.0.span = Some(span);
+    /// Forgets a place that is not in the script, so that the next one given counts.
+    pub(crate) fn unplaced(mut self) -> Failure {
+        self.0.span = None;
         self
     }
 
@@ -97,7 +88,7 @@ impl Failure {
         let Details { cause, span, hint, tactic, context, .. } = *self.0;
         let span = span.unwrap_or(sentence);
         let error = match cause {
-            Cause::Syntax(error) => error,
+            Cause::Syntax(error) => Error { span, ..error },
             Cause::Kernel(error) => Error::from_kernel(error, span, scope),
             Cause::Tactic(text, terms) => {
                 let context = context.unwrap_or_default();

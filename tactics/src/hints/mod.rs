@@ -18,7 +18,7 @@ pub use commands::hint_command;
 #[derive(Clone, Default)]
 pub struct Hints {
     classes: Arc<HashMap<Const, Arc<Class>>>,
-    auto: Arc<HashMap<(Name, Option<Const>), Vec<AutoHint>>>,
+    auto: Arc<HashMap<AutoKey, Vec<AutoHint>>>,
     /// The lemmas of each database of `auto`, whatever they conclude.
     lemmas: Arc<HashMap<Name, Vec<Arc<Fact>>>>,
     simpl_rules: Arc<HashMap<Const, Vec<Arc<Fact>>>>,
@@ -27,6 +27,9 @@ pub struct Hints {
     opacity: Arc<HashMap<Const, Opacity>>,
     macros: Arc<HashMap<Name, Arc<Macro>>>,
 }
+
+/// A database, and the head of the goals that a hint is for, unless it is for all.
+type AutoKey = (Name, Option<Const>);
 
 /// One addition to the [`Hints`].
 #[derive(Clone)]

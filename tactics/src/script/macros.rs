@@ -30,17 +30,20 @@ pub(super) fn call(name: Ident, parser: &mut Parser) -> Parsed {
             return Err(Failure::fatal(Error::new(ErrorKind::Syntax, span, message)));
         }
         p.run_text(&expand(&definition.body, &definition.params, &args), goal)
-            .map_err(|f| f.moved_to(span))
+            .map_err(|f| f.at(span))
     })
 }
 
 impl Prover<'_> {
-    /// Reads a tactic and runs it. The places in a failure refer to `text`.
+    /// Reads a tactic and runs it. A failure has no place, as `text` is not in the script.
     pub(crate) fn run_text(&mut self, text: &str, goal: Goal) -> Outcome {
         budget::spend(200 + text.len() as u64)?;
         let mut parser = Parser::new(self.env.scope, text, Span::new(0, text.len()));
         let parsed = tactic(&mut parser).and_then(|tactic| parser.finish().map(|()| tactic));
-        parsed.map_err(Failure::fatal)?.run(self, goal)
+        parsed
+            .map_err(Failure::fatal)
+            .and_then(|tactic| tactic.run(self, goal))
+            .map_err(Failure::unplaced)
     }
 }
 

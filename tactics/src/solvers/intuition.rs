@@ -49,7 +49,7 @@ fn tactic_or(parser: &mut Parser, default: &'static str) -> Parsed {
         return simple_tactic(parser);
     }
     let here = parser.span_from(parser.pos());
-    run(move |p, goal| p.run_text(default, goal).map_err(|failure| failure.moved_to(here)))
+    run(move |p, goal| p.run_text(default, goal).map_err(|failure| failure.at(here)))
 }
 
 fn firstorder(parser: &mut Parser) -> Parsed {
