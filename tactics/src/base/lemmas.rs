@@ -332,7 +332,13 @@ impl<'a> Prover<'a> {
             }
             None => drop(self.open_next(context, applied)?),
         }
-        Ok(given.is_some() || is_hole)
+        // A `_` passes over the instances among a lemma's binders, to the variable after them.
+        let past_instance = |prop: &Term| {
+            prop.as_implies().filter(|(first, _)| self.is_class(*first)).map(|(_, rest)| rest)
+        };
+        let among_binders = std::iter::successors(Some(known.prop), past_instance)
+            .any(|rest| rest.as_forall().is_some());
+        Ok(given.is_some() || (is_hole && !among_binders))
     }
 
     /// Proves `goal` by a fact whose variables and instances are left to infer.
