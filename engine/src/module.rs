@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use hashbrown::HashSet;
 use irisrs_kernel::archive::{Reader, Writer};
-use irisrs_kernel::{Error, Name, Result};
+use irisrs_kernel::{Const, Error, Name, Result};
 use irisrs_syntax::{Declaration, Fact};
 use irisrs_tactics::Hint;
 
@@ -16,6 +16,8 @@ pub struct Module {
     pub(crate) name: Name,
     pub(crate) imports: Vec<Arc<Module>>,
     pub(crate) items: Vec<Item>,
+    /// The constants among its items.
+    pub(crate) constants: Vec<Const>,
     pub(crate) diagnostics: Vec<Diagnostic>,
     /// Whether it was not cut short by a failed import or an interrupt.
     pub(crate) complete: bool,
@@ -94,7 +96,12 @@ impl Module {
     ) -> Module {
         let sound = imports.are_sound() && !diagnostics.iter().any(|d| d.kind.is_error());
         let (imports, world) = (imports.modules(), OnceLock::new());
-        Module { name, imports, items, diagnostics, complete: true, sound, world }
+        let constant = |item: &Item| match item {
+            Item::Declaration(Declaration::Constant(constant)) => Some(*constant),
+            _ => None,
+        };
+        let constants = items.iter().filter_map(constant).collect();
+        Module { name, imports, items, constants, diagnostics, complete: true, sound, world }
     }
 
     /// Its name, such as `lang.ml`.
@@ -140,15 +147,27 @@ impl Module {
             writer.list(&self.items, |writer, item| item.write(writer));
             writer.list(&self.diagnostics, |writer, diagnostic| diagnostic.write(writer));
         };
-        self.sound.then(|| Writer::archive(write).ok()).flatten()
+        self.sound
+            .then(|| Writer::archive_after(&imported_constants(&self.imports), write).ok())
+            .flatten()
     }
 
     /// Restores what [`Module::to_bytes`] gave in this same program. The bytes are trusted.
     pub(crate) fn from_bytes(bytes: &[u8], imports: &Imports) -> Result<Module> {
-        let mut reader = Reader::trusting(bytes);
+        let mut reader = Reader::trusting_after(&imported_constants(&imports.modules()), bytes);
         let (name, items) = (reader.name()?, reader.list(Item::read)?);
         Ok(Module::new(name, imports, items, reader.list(Diagnostic::read)?))
     }
+}
+
+/// The constants that `imports` define, directly or not. An archive only refers to these: its key
+/// covers the imports, so they are the same when it is read.
+fn imported_constants(imports: &[Arc<Module>]) -> Vec<Const> {
+    Module::closure(imports, |_| false)
+        .into_iter()
+        .flat_map(|module| &module.constants)
+        .copied()
+        .collect()
 }
 
 impl Item {

@@ -17,6 +17,7 @@ use hashbrown::{HashMap, HashSet};
 use crate::module::{ImportError, Imports, Module};
 use crate::script;
 use crate::source::Source;
+use crate::world::World;
 use find::Finder;
 use graph::{Edge, Graph, Node};
 
@@ -121,11 +122,13 @@ impl Project {
             let mut modules = self.modules.lock().unwrap_or_else(PoisonError::into_inner);
             nodes.iter().map(|node| Arc::clone(modules.entry(node.key).or_default())).collect()
         };
-        let needs: Vec<Vec<usize>> = nodes.iter().map(Node::needs).collect();
+        // One more job builds the primitive rules, while the first modules wait for each other.
+        let needs: Vec<Vec<usize>> = nodes.iter().map(Node::needs).chain([Vec::new()]).collect();
         let total = nodes.iter().map(|node| node.source.text().len()).sum();
         let done = AtomicUsize::new(0);
         schedule::run(&needs, |position| {
-            let (node, mut reached) = (&nodes[position], 0);
+            let Some(node) = nodes.get(position) else { return drop(World::initial()) };
+            let mut reached = 0;
             let mut reach = |offset: usize| {
                 let more = offset - std::mem::replace(&mut reached, offset);
                 let done = done.fetch_add(more, Ordering::Relaxed) + more;

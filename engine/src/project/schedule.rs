@@ -7,6 +7,8 @@ use std::thread::{self, Builder};
 
 const STACK_SIZE: usize = 64 << 20;
 
+const HEAP_RESERVE: usize = 12 << 20;
+
 /// The address space that one worker may need: its stack, its allocator's arena and its terms.
 const SPACE_PER_WORKER: usize = 1 << 30;
 
@@ -23,6 +25,7 @@ pub fn on_large_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
 pub(super) fn run(needs: &[Vec<usize>], job: impl Fn(usize) + Sync) {
     let queue = Queue::new(needs);
     let work = || {
+        reserve_heap();
         while let Some(taken) = queue.take() {
             job(taken.index);
         }
@@ -34,6 +37,17 @@ pub(super) fn run(needs: &[Vec<usize>], job: impl Fn(usize) + Sync) {
         }
         work();
     });
+}
+
+/// Has this thread's heap grow once. glibc would grow it a page at a time, by a system call that
+/// also stops the other threads. Freeing the first block raises the size that glibc keeps in a
+/// heap, so the second is taken there and stays. Neither is touched, so no memory is used.
+fn reserve_heap() {
+    for _ in 0..2 {
+        let mut block = Vec::<u8>::new();
+        block.try_reserve_exact(HEAP_RESERVE).ok();
+        std::hint::black_box(block);
+    }
 }
 
 fn workers() -> usize {

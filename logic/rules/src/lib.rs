@@ -54,6 +54,11 @@ pub fn datatypes() -> [Datatype; 5] {
 
 /// The connectives and the defined constants that the rules mention, directly or not.
 pub fn constants() -> Vec<Const> {
+    static CONSTANTS: LazyLock<Vec<Const>> = LazyLock::new(mentioned);
+    CONSTANTS.clone()
+}
+
+fn mentioned() -> Vec<Const> {
     let mut pending: Vec<Term> = rules().iter().map(|rule| rule.theorem.conclusion()).collect();
     let mut seen: HashSet<Const> = builtin().constants().into_iter().collect();
     let mut constants = Vec::new();

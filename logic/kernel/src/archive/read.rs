@@ -29,7 +29,13 @@ const MAX_BINDERS: u32 = 1 << 30;
 impl<'a> Reader<'a> {
     /// A reader of `bytes`, which the caller knows to come unchanged from a writer.
     pub fn trusting(bytes: &'a [u8]) -> Reader<'a> {
-        Reader { bytes, ..Reader::default() }
+        Reader::trusting_after(&[], bytes)
+    }
+
+    /// As [`Reader::trusting`], where the caller also knows that the writer was given `known`.
+    pub fn trusting_after(known: &[Const], bytes: &'a [u8]) -> Reader<'a> {
+        let (constants, cons) = super::shared_items(known);
+        Reader { bytes, constants, cons, ..Reader::default() }
     }
 
     /// Reads a number.

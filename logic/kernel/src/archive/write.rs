@@ -25,7 +25,18 @@ pub struct Writer {
 impl Writer {
     /// Runs `write`, and gives all that it wrote.
     pub fn archive(write: impl FnOnce(&mut Writer)) -> Result<Vec<u8>, Error> {
-        let mut writer = Writer::default();
+        Writer::archive_after(&[], write)
+    }
+
+    /// As [`Writer::archive`], without the definitions of `known`, which the reader must be given.
+    pub fn archive_after(
+        known: &[Const],
+        write: impl FnOnce(&mut Writer),
+    ) -> Result<Vec<u8>, Error> {
+        let (constants, cons) = super::shared_items(known);
+        let (constants, cons) =
+            (constants.into_iter().zip(1..).collect(), cons.into_iter().zip(1..).collect());
+        let mut writer = Writer { constants, cons, ..Writer::default() };
         unmetered(|| write(&mut writer));
         if writer.too_deep { Err(Error::TooDeep) } else { Ok(writer.bytes) }
     }

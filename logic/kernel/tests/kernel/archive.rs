@@ -97,3 +97,12 @@ fn a_definition_is_checked_again() {
     });
     refused!(Reader::trusting(&constant.unwrap()).constant(), HiddenTypeVariable);
 }
+
+#[test]
+fn constants_that_both_sides_know_are_only_referred_to() {
+    let known = [double(), list().constructors()[0], double()];
+    let bytes = Writer::archive_after(&known, |w| w.list(&samples(), Writer::theorem)).unwrap();
+    let restored = Reader::trusting_after(&known, &bytes).list(Reader::theorem).unwrap();
+    assert!(restored.iter().map(Theorem::conclusion).eq(samples().iter().map(Theorem::conclusion)));
+    assert!(bytes.len() < write(&samples()).len());
+}
