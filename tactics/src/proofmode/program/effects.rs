@@ -3,7 +3,6 @@
 //! back under its name.
 
 use irisrs_kernel::Term;
-use irisrs_syntax::Parser;
 
 use super::focus::Program;
 use crate::base::{Goal, Outcome, Prover, Result};
@@ -21,21 +20,21 @@ pub(crate) const TACTICS: &[Entry] = &[
             if parser.peek("as") { Binding::read(parser, "as")?.pattern } else { Pattern::Any };
         in_proof_mode(move |p, goal| p.effect(goal, "wp_alloc", "allocation", (&name, &pattern)))
     }),
-    Entry("wp_load", "reads a cell", |parser| effect(parser, "wp_load", "load")),
-    Entry("wp_store", "writes a cell", |parser| effect(parser, "wp_store", "store")),
-    Entry("wp_swap", "exchanges the value of a cell", |parser| effect(parser, "wp_swap", "swap")),
-    Entry("wp_fai", "increments a cell", |parser| effect(parser, "wp_fai", "fetch-and-increment")),
-    Entry("wp_cas_suc", "a compare-and-swap that writes", |parser| {
-        effect(parser, "wp_cas_suc", "compare-and-swap")
+    Entry("wp_load", "reads a cell", |_| effect("wp_load", "load")),
+    Entry("wp_store", "writes a cell", |_| effect("wp_store", "store")),
+    Entry("wp_swap", "exchanges the value of a cell", |_| effect("wp_swap", "swap")),
+    Entry("wp_fai", "increments a cell", |_| effect("wp_fai", "fetch-and-increment")),
+    Entry("wp_cas_suc", "a compare-and-swap that writes", |_| {
+        effect("wp_cas_suc", "compare-and-swap")
     }),
-    Entry("wp_cas_fail", "a compare-and-swap that does not write", |parser| {
-        effect(parser, "wp_cas_fail", "compare-and-swap")
+    Entry("wp_cas_fail", "a compare-and-swap that does not write", |_| {
+        effect("wp_cas_fail", "compare-and-swap")
     }),
     Entry("wp_cas", "a compare-and-swap, with a goal for each outcome that is possible", |_| {
         in_proof_mode(|p, goal| p.compare_and_swap(goal))
     }),
-    Entry("wp_fork", "forks a thread, and leaves what follows `∗` the thread", |parser| {
-        effect(parser, "wp_fork", "fork")
+    Entry("wp_fork", "forks a thread, and leaves what follows `∗` the thread", |_| {
+        effect("wp_fork", "fork")
     }),
 ];
 
@@ -43,7 +42,7 @@ pub(crate) const TACTICS: &[Entry] = &[
 pub(super) const EFFECTS: [&str; 6] =
     ["wp_alloc", "wp_load", "wp_store", "wp_swap", "wp_fai", "wp_fork"];
 
-fn effect(_: &mut Parser, database: &'static str, kind: &'static str) -> Parsed {
+fn effect(database: &'static str, kind: &'static str) -> Parsed {
     in_proof_mode(move |p, goal| {
         p.effect(goal, database, kind, (&pure::Pattern::Any, &Pattern::Any))
     })

@@ -1,7 +1,6 @@
 //! Steps that need no resource.
 
 use irisrs_kernel::{Term, budget};
-use irisrs_syntax::Parser;
 
 use super::focus::{Program, first_two};
 use crate::base::{Goal, Prover, Result};
@@ -15,36 +14,30 @@ pub(crate) const TACTICS: &[Entry] = &[
         "takes one step that needs no resource, but does not unfold a named function",
         |parser| {
             parser.eat("_");
-            one(parser, "wp_pure", "pure step")
+            one("wp_pure", "pure step")
         },
     ),
     Entry("wp_pures", "`wp_pure`, as often as it applies", |_| {
         in_proof_mode(|p, goal| Ok(vec![p.pure_steps(goal)?]))
     }),
-    Entry("wp_lam", "calls a function, also one that a definition names", |parser| {
-        one(parser, "wp_lam", "call of a known function")
+    Entry("wp_lam", "calls a function, also one that a definition names", |_| {
+        one("wp_lam", "call of a known function")
     }),
-    Entry("wp_rec", "the same as `wp_lam`", |parser| {
-        one(parser, "wp_lam", "call of a known function")
+    Entry("wp_rec", "the same as `wp_lam`", |_| one("wp_lam", "call of a known function")),
+    Entry("wp_let", "binds a value", |_| one("wp_let", "`let` of a value")),
+    Entry("wp_seq", "passes a `;`", |_| one("wp_seq", "`;` after a value")),
+    Entry("wp_if", "takes the branch of an `if`", |_| one("wp_if", "`if` on `true` or `false`")),
+    Entry("wp_op", "computes an operator", |_| {
+        one("wp_op", "operator on values that it is defined for")
     }),
-    Entry("wp_let", "binds a value", |parser| one(parser, "wp_let", "`let` of a value")),
-    Entry("wp_seq", "passes a `;`", |parser| one(parser, "wp_seq", "`;` after a value")),
-    Entry("wp_if", "takes the branch of an `if`", |parser| {
-        one(parser, "wp_if", "`if` on `true` or `false`")
-    }),
-    Entry("wp_op", "computes an operator", |parser| {
-        one(parser, "wp_op", "operator on values that it is defined for")
-    }),
-    Entry("wp_proj", "takes a part of a pair", |parser| {
-        one(parser, "wp_proj", "projection of a pair")
-    }),
-    Entry("wp_match", "takes the branch of a `match`", |parser| {
-        one(parser, "wp_match", "`match` on a known injection")
+    Entry("wp_proj", "takes a part of a pair", |_| one("wp_proj", "projection of a pair")),
+    Entry("wp_match", "takes the branch of a `match`", |_| {
+        one("wp_match", "`match` on a known injection")
     }),
 ];
 
 /// One step of `database`, after those that only make a value of an expression.
-fn one(_: &mut Parser, database: &'static str, kind: &'static str) -> Parsed {
+fn one(database: &'static str, kind: &'static str) -> Parsed {
     in_proof_mode(move |p, mut goal| {
         loop {
             p.program(&goal)?;
