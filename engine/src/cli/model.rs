@@ -7,7 +7,7 @@ use clap::Args;
 use clap::builder::RangedU64ValueParser;
 use irisrs_model::check::{MAX_EFFORT, NOT_COVERED, Reading, Suite, Verdict, adequacy};
 use irisrs_model::finite::Mode;
-use irisrs_rules::Rule;
+use irisrs_rules::{ADEQUACY, Rule};
 
 use super::output::{complain, count, say};
 use super::{Caching, Status, algebras};
@@ -58,8 +58,10 @@ fn trusted_rules(options: &Options) -> Status {
     let whole = options.rule.is_empty();
     let chosen = |rule: &&Rule| whole || options.rule.iter().any(|name| name == rule.name.as_str());
     let chosen: Vec<&Rule> = all.iter().filter(chosen).collect();
+    // These two quantify over executions, which are run and not evaluated in a model.
+    let (on_programs, chosen): (Vec<&Rule>, _) = chosen.iter().partition(|r| r.group == ADEQUACY);
     let (failed, readings) = rules(&suite, &chosen);
-    let adequate = !whole || programs(options.effort);
+    let adequate = on_programs.is_empty() || programs(options.effort);
     coverage(&readings);
 
     let depth = suite.models().iter().map(|(_, model)| model.depth()).max().unwrap_or(0);

@@ -36,7 +36,7 @@ pub(crate) fn cmra(carrier: Type) -> Type {
 }
 
 /// `a ≡ₙ b`.
-fn dist(m: T, n: T, a: T, b: T) -> T {
+pub(crate) fn dist(m: T, n: T, a: T, b: T) -> T {
     call(FIELDS[0], &[m, n, a, b])
 }
 

@@ -40,6 +40,10 @@ pub(crate) fn state() -> Type {
     any("State")
 }
 
+pub(crate) fn refine() -> T {
+    call(MODE.constructors()[0], &[])
+}
+
 pub(crate) fn safe() -> T {
     call(MODE.constructors()[1], &[])
 }

@@ -6,8 +6,8 @@
 //! a particular language, algebra or protocol. `docs/trust.md` gives the model in which the rules
 //! hold, and every place where they differ from the printed ones.
 //!
-//! The table is `table.rs`. What it mentions is in `connectives.rs`, `data.rs`, `algebra.rs` and
-//! `language.rs`.
+//! The table is `table.rs`. What it mentions is in `connectives.rs`, `data.rs`, `algebra.rs`,
+//! `language.rs` and `execution.rs`.
 
 #[macro_use]
 mod notation;
@@ -15,6 +15,7 @@ mod notation;
 mod algebra;
 mod connectives;
 mod data;
+mod execution;
 mod language;
 mod table;
 
@@ -22,6 +23,9 @@ use std::sync::LazyLock;
 
 use hashbrown::HashSet;
 use irisrs_kernel::{Axiom, Const, Datatype, Name, Origin, Term, Theorem, budget, builtin};
+
+/// The group of the rules that speak of executions.
+pub const ADEQUACY: &str = "Adequacy";
 
 /// A primitive rule.
 #[derive(Clone, Debug)]
@@ -45,10 +49,17 @@ pub fn is_rule(axiom: Axiom) -> bool {
     rules().iter().any(|r| r.name == axiom.name && r.theorem.conclusion() == axiom.statement)
 }
 
-/// The datatypes that the rules mention. The fields of `cmra` and `language` are also constants.
-pub fn datatypes() -> [Datatype; 5] {
+/// The datatypes that the rules mention. The fields of the records among them are also constants.
+pub fn datatypes() -> [Datatype; 6] {
     budget::unmetered(|| {
-        [*data::OPTION, *data::SET, *algebra::CMRA, *language::MODE, *language::LANGUAGE]
+        [
+            *data::OPTION,
+            *data::SET,
+            *algebra::CMRA,
+            *language::MODE,
+            *language::LANGUAGE,
+            *execution::TRACE,
+        ]
     })
 }
 

@@ -5,15 +5,16 @@
 
 use irisrs_kernel::{Name, Term, Theorem};
 
-use crate::Rule;
 use crate::algebra::*;
 use crate::connectives::*;
 use crate::data::*;
+use crate::execution::*;
 use crate::language::*;
 use crate::notation::*;
+use crate::{ADEQUACY, Rule};
 
 macro_rules! rules {
-    ($group:literal $($name:ident: $($premise:expr),* => $conclusion:expr;)*) => {
+    ($group:tt $($name:ident: $($premise:expr),* => $conclusion:expr;)*) => {
         vec![$(rule($group, stringify!($name), given(&[$($premise),*], $conclusion))),*]
     };
 }
@@ -25,7 +26,8 @@ fn rule(group: &'static str, name: &str, statement: T) -> Rule {
 }
 
 pub(crate) fn table() -> Vec<Rule> {
-    [basic(), equality(), modalities(), ownership(), shifts(), weakest_preconditions()].concat()
+    let logic = [basic(), equality(), modalities(), ownership(), shifts(), weakest_preconditions()];
+    [logic.concat(), adequacy()].concat()
 }
 
 fn assertions() -> [T; 5] {
@@ -289,5 +291,28 @@ fn weakest_preconditions() -> Vec<Rule> {
         wp_lift_step: subset(e2, e1), not_value(l, e)
             => forall(&[s], wand(interp(s), pvs(e1, e2, pure(reducible(l, e, s)) * later(each_step))))
                 .entails(run(e1, e, phi));
+    }
+}
+
+fn adequacy() -> Vec<Rule> {
+    let (l, mode, run) = (var("Λ", LANGUAGE.ty()), var("m", MODE.ty()), var("run", TRACE.ty()));
+    let (m, n1, n2) =
+        (var("M", cmra(linear())), var("N1", cmra(small("B"))), var("N2", cmra(small("C"))));
+    let ([e, s], v, n, [b, c]) =
+        (before(), var("v", val()), var("n", nat()), vars(["b", "c"], linear()));
+    let (phi, psi) =
+        (var("φ", arrow(&[val()], prop())), var("ψ", arrow(&[val(), linear()], prop())));
+    // The state's resource stands beside the weakest precondition, which so cannot spend it.
+    let proved = |mode, post| {
+        let program = wp(l, mode, top().at(names()), e, fun(&[v], post));
+        starts(m, n1, n2, b, affine(state_interp(l, s)) * program)
+    };
+    rules! { ADEQUACY
+        // Corrected: the postcondition may leave linear resources over.
+        wp_safety: is_language(l), proved(mode, pure(phi.of(&[v])) * truth()), executes(l, e, s, run)
+            => ends_safe(l, run, phi);
+        // Corrected: this is what the proof of the theorem on diverging executions shows of each prefix.
+        wp_simulation: is_language(l), proved(refine(), exists(&[c], pure(psi.of(&[v, c])) * ownl(m, c))), executes(l, e, s, run)
+            => follows(l, m, n, b, psi, run);
     }
 }

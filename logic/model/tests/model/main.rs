@@ -46,3 +46,8 @@ fn claim(text: &str) -> Term {
 fn check(text: &str) -> Tally {
     SUITE.check(claim(text)).unwrap()
 }
+
+/// The rules other than adequacy, which is tested by running programs.
+fn evaluated_rules() -> impl Iterator<Item = &'static irisrs_rules::Rule> {
+    irisrs_rules::rules().iter().filter(|rule| rule.group != irisrs_rules::ADEQUACY)
+}

@@ -6,7 +6,7 @@ use irisrs_kernel::{Name, Term, Var, View};
 use irisrs_model::check::Verdict;
 use irisrs_syntax::{NoLocals, print};
 
-use crate::{SCOPE, SUITE};
+use crate::{SCOPE, SUITE, evaluated_rules};
 
 /// Lines `rule, change, change: reason`.
 const SOUND: &str = include_str!("sound_mutants.txt");
@@ -118,7 +118,7 @@ fn each_mutant_is_refuted_or_listed_as_sound() {
         listed.extend(changes.split(", ").map(|change| format!("{rule}, {change}")));
     }
     let (mut total, sound, mut wrong) = (0, listed.len(), Vec::new());
-    for rule in irisrs_rules::rules() {
+    for rule in evaluated_rules() {
         for (change, mutant) in mutants(rule.theorem.conclusion()) {
             let name = format!("{}, {change}", rule.name);
             let mutant =

@@ -3,11 +3,11 @@
 use irisrs_model::Error;
 use irisrs_model::check::{Reading, Verdict};
 
-use crate::{SUITE, check, claim};
+use crate::{SUITE, check, claim, evaluated_rules};
 
 #[test]
 fn every_rule_holds_and_is_exercised() {
-    for rule in irisrs_rules::rules() {
+    for rule in evaluated_rules() {
         let tally = SUITE.check(rule.theorem.conclusion()).unwrap();
         if let Some(instance) = &tally.counterexample {
             panic!("{} is false {instance}", rule.name);
@@ -18,7 +18,7 @@ fn every_rule_holds_and_is_exercised() {
 
 #[test]
 fn only_four_rules_need_a_finite_reading() {
-    let read = irisrs_rules::rules().iter().filter_map(|rule| {
+    let read = evaluated_rules().filter_map(|rule| {
         Some((rule.name.as_str(), *Reading::of(rule.theorem.conclusion()).first()?))
     });
     let expected = [
