@@ -4,11 +4,14 @@
 //! - [`check`] holds statements, such as the trusted rules, against a suite of those models.
 //! - [`counter`] searches for a countermodel to a quantifier-free entailment.
 //! - [`laws`] runs the laws of an algebra that a script defines, on finitely many elements.
+//! - [`explore`] runs programs and decides refinement, with a fast [`evaluator`] for definitions.
 //!
 //! `docs/model.md` says what the models reach.
 
 pub mod check;
 pub mod counter;
+pub mod evaluator;
+pub mod explore;
 pub mod finite;
 pub mod laws;
 

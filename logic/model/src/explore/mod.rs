@@ -1,0 +1,29 @@
+//! Runs programs, and decides refinement by exploring their interleavings.
+//!
+//! Nothing here knows a language. A [`Machine`] is a record of `program_logic.machine` that is
+//! proved to take the steps of its language, and its fields are run by the [evaluator]. What this
+//! module adds is the pool of threads of `program_logic.executions`. It makes no theorem.
+//! `docs/explorer.md` says why the reductions keep the three conditions of refinement.
+//!
+//! [evaluator]: crate::evaluator
+
+mod cycles;
+mod graph;
+mod machine;
+mod memo;
+mod refines;
+mod replay;
+mod run;
+mod symmetry;
+mod threads;
+
+pub use machine::{Comparison, Machine};
+pub use refines::{Exploration, Extent, Failure, Fault, Limit, Side, Verdict, refines};
+pub use replay::{Configuration, Schedule, Step, ThreadView};
+pub use run::{Ending, Run, run};
+
+/// The limit on the states of each program, unless another is asked for.
+pub const DEFAULT_STATES: usize = 1_000_000;
+
+/// The limit on the steps of a run, unless another is asked for.
+pub const DEFAULT_STEPS: usize = 10_000_000;
