@@ -23,5 +23,5 @@ mod world;
 
 pub use diagnostic::{Diagnostic, Kind};
 pub use module::{ImportError, Imports, Module};
-pub use session::{Decision, Session};
+pub use session::{Decision, Program, Session};
 pub use source::{DecodeError, Source, decode};

@@ -198,6 +198,11 @@ impl Proof {
         self.goals.front().map(|goal| goal.context.clone()).unwrap_or_default()
     }
 
+    /// What the first goal concludes.
+    pub fn conclusion(&self) -> Option<Term> {
+        self.store.resolve(self.goals.front()?.target).ok()
+    }
+
     /// What the hypothesis `name` of the first goal says.
     pub fn hypothesis(&self, name: Name) -> Option<Term> {
         self.store.resolve(self.goals.front()?.context.hyp(name)?.known.prop).ok()

@@ -1,34 +1,26 @@
 //! `irisrs decide`.
 
-use std::path::Path;
-
 use clap::Args;
-use irisrs_kernel::Name;
-use irisrs_syntax::sentences;
 
-use super::output::{Reporter, complain, say};
-use super::{Caching, Status, check, progress};
+use super::Status;
+use super::imports::{Imports, REPORTER};
+use super::output::say;
 use crate::diagnostic::Kind;
 use crate::project::on_large_stack;
 use crate::session::{Decision, Session};
 use crate::source::Source;
 
-const REPORTER: Reporter = Reporter { json: false, allow_admitted: false };
-
 #[derive(Args)]
 pub(super) struct Options {
     #[command(flatten)]
-    caching: Caching,
-    /// Bring a module's definitions and instances into scope (repeatable)
-    #[arg(long, value_name = "MODULE")]
-    import: Vec<String>,
+    imports: Imports,
     /// Such as 'P ∗ Q ⊢ P', 'P ** Q |- P' or '▷ (P ∧ Q) ⊣⊢ ▷ P ∧ ▷ Q'
     #[arg(allow_hyphen_values = true)]
     entailment: String,
 }
 
 pub(super) fn run(options: &Options) -> Status {
-    on_large_stack(|| match session(options) {
+    on_large_stack(|| match options.imports.session(&[]) {
         Some(session) => {
             decide(&session, &Source::new("<entailment>", options.entailment.as_str()))
         }
@@ -56,30 +48,4 @@ fn decide(session: &Session, source: &Source) -> Status {
             if wrong { Status::WrongCall } else { Status::Undecided }
         }
     }
-}
-
-/// The prelude and the imports, as a script in the current folder has them. A failure has been reported.
-fn session(options: &Options) -> Option<Session> {
-    let is_part = |part: &str| {
-        !part.is_empty() && part.chars().all(|c| c.is_alphanumeric() || "_'".contains(c))
-    };
-    if let Some(bad) = options.import.iter().find(|name| !name.split('.').all(is_part)) {
-        complain(format!("`{bad}` is not the name of a module, such as `lang.ml`"));
-        return None;
-    }
-    let text: String =
-        options.import.iter().map(|name| format!("Require Import {name}.\n")).collect();
-    let project = options.caching.project(&[]);
-    let (imports, outcome) =
-        progress::shown(|observer| project.imports(Path::new("Top.irisrs"), &text, observer));
-    check::report(&outcome, REPORTER, false);
-    let mut session =
-        Session::new(Name::new("Top"), Some(imports.prelude.as_ref()?.as_ref().ok()?));
-    for span in sentences(&text).flatten() {
-        if let Err(error) = session.run(&text, span, &imports) {
-            REPORTER.report(&Source::new("<imports>", text.as_str()), &error);
-            return None;
-        }
-    }
-    Some(session)
 }

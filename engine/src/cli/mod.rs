@@ -4,6 +4,8 @@ mod algebras;
 mod audit;
 mod check;
 mod decide;
+mod explore;
+mod imports;
 mod model;
 mod output;
 mod progress;
@@ -23,6 +25,9 @@ Examples:
   irisrs repl proof.irisrs      step through a file
   irisrs audit proof.irisrs     see what its theorems trust
   irisrs decide 'P ∗ Q ⊢ P'     prove an entailment, or see a countermodel
+  irisrs run 'ml{ 6 * 7 }'      run a program
+  irisrs refines 'ml{ 6 * 7 }' 'chan{ 42 }'
+                                decide a refinement, or see the schedule that breaks it
 
 Exit status:
   0 it holds, 1 it does not, 2 a wrong call or a file that cannot be read,
@@ -48,6 +53,10 @@ enum Command {
     Decide(decide::Options),
     /// Check the trusted rules on finite models
     Model(model::Options),
+    /// Run a program under a fair scheduler, and print its value
+    Run(explore::RunOptions),
+    /// Decide fair, termination-preserving refinement by exploring every interleaving
+    Refines(explore::RefinesOptions),
 }
 
 /// The option of every command that loads scripts.
@@ -75,6 +84,8 @@ pub fn run() -> ExitCode {
         Command::Audit(options) => audit::run(&options),
         Command::Decide(options) => decide::run(&options),
         Command::Model(options) => model::run(&options),
+        Command::Run(options) => explore::run(&options),
+        Command::Refines(options) => explore::refines(&options),
     };
     ExitCode::from(match status {
         Status::Holds => 0,

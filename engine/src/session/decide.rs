@@ -109,8 +109,14 @@ impl Session {
         if !self.in_proof() {
             return Err(error(Kind::Syntax, "`Refute` needs an open proof"));
         }
+        if let Some(goal) = self.proving.as_ref().and_then(|proving| proving.proof.conclusion())
+            && let Some(answer) = self.refute_refinement(goal, sentence.span)?
+        {
+            return Ok(answer);
+        }
         let refutation = self.refutation(Effort::Full, sentence.span)?;
-        let none = || error(Kind::Tactic, "`Refute` needs a goal that is an entailment");
+        let none =
+            || error(Kind::Tactic, "`Refute` needs a goal that is an entailment or a refinement");
         refutation.map(|refutation| refutation.to_string()).ok_or_else(none)
     }
 

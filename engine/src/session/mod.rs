@@ -6,8 +6,10 @@ mod decide;
 mod define;
 mod import;
 mod lemma;
+mod programs;
 mod proving;
 mod query;
+mod schedule;
 mod search;
 mod sentence;
 mod show;
@@ -28,6 +30,7 @@ use proving::Proving;
 
 pub use decide::Decision;
 pub(crate) use import::{is_coq_library, required, unsets_prelude};
+pub use programs::Program;
 pub(crate) use sentence::{Sentence, Verb, keywords};
 
 /// The steps of work that one sentence may take.

@@ -151,9 +151,10 @@ impl Compiler<'_> {
         }
         let (args, surplus) = args.split_at(arity);
         let code = match (body, c.origin()) {
-            (Some(body), _) => {
-                Code::Call(self.evaluator.function(body, arity)?, self.operands(args, height)?.into())
-            }
+            (Some(body), _) => Code::Call(
+                self.evaluator.function(body, arity)?,
+                self.operands(args, height)?.into(),
+            ),
             (_, Origin::Constructor(..)) if arity > Heap::MAX_FIELDS => Code::NotComputable(head),
             (_, Origin::Constructor(of, _)) if of.ty() != builtin().nat => {
                 let (tag, fields) = (self.evaluator.constructor(c)?, self.operands(args, height)?);

@@ -256,7 +256,9 @@ impl Heap {
         const MOVED: Value = Value(u32::MAX);
         let moved = |old: &Heap, value: Value| match value.as_small() {
             Some(_) => Some(value),
-            None => (old.words[value.0 as usize + 2] == MOVED).then(|| old.words[value.0 as usize + 1]),
+            None => {
+                (old.words[value.0 as usize + 2] == MOVED).then(|| old.words[value.0 as usize + 1])
+            }
         };
         let (mut pending, mut fields) = (Vec::new(), Vec::new());
         for root in roots {

@@ -29,7 +29,8 @@ struct Duties {
 impl Duties {
     /// The duties of a loop in the component with these edges, each with the state that it leaves.
     fn new(graph: &Graph, entry: Node, edges: impl Iterator<Item = (Node, Edge)>) -> Duties {
-        let first = edges.filter(|(_, edge)| edge.leaves).map(|(_, edge)| edge.mover as usize).min();
+        let first =
+            edges.filter(|(_, edge)| edge.leaves).map(|(_, edge)| edge.mover as usize).min();
         let staying = first.unwrap_or(graph.thread_count(entry));
         Duties { waiting: vec![true; staying], leaving: first.is_some() }
     }
@@ -75,7 +76,9 @@ pub(super) fn fair_loop(graph: &Graph) -> Option<Lasso> {
     let inside = |node: Node| component[node as usize] == component[entry as usize];
     let (mut edges, mut at) = (Vec::new(), entry);
     while !duties.are_done() {
-        at = extend(graph, &mut edges, at, inside, |from, edge| duties.discharge(graph, from, edge))?;
+        at = extend(graph, &mut edges, at, inside, |from, edge| {
+            duties.discharge(graph, from, edge)
+        })?;
     }
     if at != entry {
         extend(graph, &mut edges, at, inside, |_, edge| edge.to == entry)?;

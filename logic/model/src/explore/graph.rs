@@ -168,7 +168,11 @@ impl Graph {
         self.words.len() + 3 * self.edges.len() + 14 * self.found()
     }
 
-    fn expand(&mut self, ev: &mut Evaluator, scratch: &mut (State, State, Vec<Effect>)) -> Result<()> {
+    fn expand(
+        &mut self,
+        ev: &mut Evaluator,
+        scratch: &mut (State, State, Vec<Effect>),
+    ) -> Result<()> {
         budget::spend(1)?;
         let (from, (state, next, effects)) = (self.expanded() as Node, scratch);
         self.read(from, state);
@@ -186,7 +190,8 @@ impl Graph {
                 let (glides, leaves) = self.successor(ev, state, mover, effect, next)?;
                 let steps = 1 + glides.own + glides.forked.unwrap_or(0);
                 let distance = self.origins[from as usize].distance + steps;
-                let to = self.intern(next, Origin { from, edge: self.edges.len() as u32, distance });
+                let to =
+                    self.intern(next, Origin { from, edge: self.edges.len() as u32, distance });
                 let room = ev.heap.size() + self.size() - before <= ev.room;
                 let choice = u16::try_from(choice).ok().filter(|_| room).ok_or(Error::Memory)?;
                 self.edges.push(Edge { to, mover: mover as u32, choice, leaves });
@@ -255,7 +260,8 @@ impl Graph {
         let parts = (&state.threads[..], &state.cells[..]);
         let hash = self.hasher.hash_one(parts) as u32;
         let wide = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
-        let known = self.table.find(wide(hash), |&(h, node)| h == hash && self.stored(node) == parts);
+        let known =
+            self.table.find(wide(hash), |&(h, node)| h == hash && self.stored(node) == parts);
         if let Some(&(_, node)) = known {
             return node;
         }

@@ -117,7 +117,8 @@ impl Machine {
         let list = evaluator.evaluate(self.unbound.app(program)?)?;
         let mut names = Vec::new();
         for name in evaluator.elements(list).collect::<Vec<_>>() {
-            if let Some(Literal::Str(name)) = evaluator.reify(name, builtin().string)?.as_literal() {
+            if let Some(Literal::Str(name)) = evaluator.reify(name, builtin().string)?.as_literal()
+            {
                 names.push(name.as_str());
             }
         }
@@ -131,7 +132,8 @@ impl Machine {
         let Some(&location) = option.ok_or_else(unknown)?.1.first() else { return Ok(None) };
         let number = Term::var(Var::named("i", builtin().nat));
         let holder = location.app(number)?.subterms(|_| true).find_map(|term| {
-            let (constructor, fields) = term.as_constructor().filter(|_| term.ty() != number.ty())?;
+            let (constructor, fields) =
+                term.as_constructor().filter(|_| term.ty() != number.ty())?;
             Some((constructor, fields.iter().position(|&field| field == number)?))
         });
         Ok(Some(holder.ok_or_else(unknown)?))

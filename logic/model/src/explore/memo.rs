@@ -5,7 +5,8 @@ const BITS: u32 = 16;
 pub(super) struct Memo<T>(Vec<Option<([u32; 2], T)>>);
 
 fn slot([a, b]: [u32; 2]) -> usize {
-    ((u64::from(a) << 32 | u64::from(b)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - BITS)) as usize
+    ((u64::from(a) << 32 | u64::from(b)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - BITS))
+        as usize
 }
 
 impl<T: Copy> Memo<T> {

@@ -23,7 +23,7 @@ const SMALL_LIMIT: usize = 100_000;
 const LARGEST_LIMIT: usize = 1 << 30;
 
 /// The states of the first round, and how many times more each later round has.
-const FIRST_ROUND: usize = 2_000;
+const FIRST_ROUND: usize = 64;
 const GROWTH: usize = 4;
 
 /// How many of the source's results a failure lists.

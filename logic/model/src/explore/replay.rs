@@ -124,7 +124,8 @@ impl<'a> Replay<'a> {
     }
 
     fn normal_form(&mut self) -> Result<State> {
-        let mut state = State { threads: Vec::new(), cells: self.ev.elements(self.cells).collect() };
+        let mut state =
+            State { threads: Vec::new(), cells: self.ev.elements(self.cells).collect() };
         for place in 0..self.pool.len() {
             if place == 0 || !self.has_ended(place)? {
                 state.threads.push(self.pool[place]);

@@ -95,7 +95,12 @@ impl Threads {
     }
 
     /// The thread that runs `expression` under `frames`.
-    pub fn settle(&mut self, ev: &mut Evaluator, expression: Value, frames: Value) -> Result<Value> {
+    pub fn settle(
+        &mut self,
+        ev: &mut Evaluator,
+        expression: Value,
+        frames: Value,
+    ) -> Result<Value> {
         let key = [expression.bits(), frames.bits()];
         if let Some(known) = self.settled.get(key) {
             return Ok(known);
