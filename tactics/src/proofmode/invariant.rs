@@ -71,6 +71,42 @@ impl Prover<'_> {
         Err(self.failure("no hypothesis is an invariant of the namespace {}", &[namespace]))
     }
 
+    /// The outputs of `OpenAround` or `OweAround` for a conclusion.
+    pub(super) fn around(
+        &mut self,
+        goal: &Goal,
+        class: &str,
+        conclusion: Term,
+    ) -> Result<([Term; 3], Pf)> {
+        self.ask_invariants(goal, class, &[conclusion])?.ok_or_else(|| {
+            self.failure("an invariant cannot be opened around {}", &[conclusion])
+                .hint("the goal must be a shift, or a `WP` or `SWP` of an atomic step")
+        })
+    }
+
+    /// Proves that the step is atomic and the namespace in the mask, or says which is not.
+    pub(super) fn may_open(
+        &mut self,
+        atomic: &Goal,
+        enabled: &Goal,
+        [condition, namespace, mask]: [Term; 3],
+    ) -> Result<()> {
+        if !self.side_condition(atomic)? {
+            return Err(self
+                .failure(
+                    "an invariant stays open for one atomic step, and {} is not known",
+                    &[condition],
+                )
+                .hint("first focus on the step, with `wp_bind`"));
+        }
+        if !self.side_condition(enabled)? {
+            return Err(self
+                .failure("the namespace {} is not known to be in the mask {}", &[namespace, mask])
+                .hint("an invariant that is open cannot be opened again, nor can another of its namespace"));
+        }
+        Ok(())
+    }
+
     /// Opens the invariant that is held. Without `close`, the conclusion owes its content.
     fn open_invariant(&mut self, held: Held, binding: &Binding, close: Option<&Label>) -> Outcome {
         let held = self.spatial(held)?;
@@ -86,13 +122,7 @@ impl Prover<'_> {
         } else {
             ("OweAround", "tac_inv_owe")
         };
-        let Some(([mask, condition, next], opens)) =
-            self.ask_invariants(goal, class, &[held.rest])?
-        else {
-            return Err(self
-                .failure("an invariant cannot be opened around {}", &[held.rest])
-                .hint("the goal must be a shift, or a `WP` or `SWP` of an atomic step"));
-        };
+        let ([mask, condition, next], opens) = self.around(goal, class, held.rest)?;
         let lemma = self.use_fact(self.fact(&in_library(lemma))?)?;
         let terms = [held.prop, namespace, content, held.rest, mask, condition, next];
         let lemma = self.specialize(lemma, &terms)?;
@@ -104,19 +134,7 @@ impl Prover<'_> {
         };
         self.close(first, is_invariant);
         self.close(second, opens);
-        if !self.side_condition(atomic)? {
-            return Err(self
-                .failure(
-                    "an invariant stays open for one atomic step, and {} is not known",
-                    &[condition],
-                )
-                .hint("first focus on the step, with `wp_bind`"));
-        }
-        if !self.side_condition(enabled)? {
-            return Err(self
-                .failure("the namespace {} is not known to be in the mask {}", &[namespace, mask])
-                .hint("an invariant that is open cannot be opened again, nor can another of its namespace"));
-        }
+        self.may_open(atomic, enabled, [condition, namespace, mask])?;
         let mut goals = vec![self.strengthen(goal, opened, rule.known.proof)?];
         let mut patterns = vec![binding.pattern.clone()];
         if let Some(close) = close {

@@ -20,6 +20,7 @@ mod moves;
 mod nonexpansive;
 mod patterns;
 mod program;
+mod protocol;
 mod rewrite;
 mod specialize;
 mod split;
@@ -44,6 +45,7 @@ pub(crate) const TACTICS: &[&[Entry]] = &[
     frame::TACTICS,
     modalities::TACTICS,
     invariant::TACTICS,
+    protocol::TACTICS,
     induction::TACTICS,
     rewrite::TACTICS,
     nonexpansive::TACTICS,

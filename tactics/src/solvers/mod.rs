@@ -6,6 +6,8 @@ mod lia;
 mod sets;
 mod tableau;
 
+pub(crate) use tableau::Logic;
+
 use crate::script::Entry;
 
 pub(crate) const TACTICS: &[&[Entry]] =

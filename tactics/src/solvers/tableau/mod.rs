@@ -22,7 +22,7 @@ pub(super) use formulas::{Form, form, has_set_rule, set_rule};
 
 /// How much a search looks into.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Logic {
+pub(crate) enum Logic {
     /// Connectives only. This is a decision procedure.
     Propositional,
     /// Also equality, quantifiers, and the equations of `set_unfold`.
@@ -92,7 +92,7 @@ fn negation(prop: Term) -> Result<Term> {
 
 impl Prover<'_> {
     /// Proves the goal by refuting its negation, or says what it could not refute.
-    pub(super) fn by_tableau(
+    pub(crate) fn by_tableau(
         &mut self,
         goal: &Goal,
         logic: Logic,
