@@ -8,6 +8,7 @@ mod cache;
 mod check;
 mod decide;
 mod docs;
+mod explore;
 mod model;
 mod modules;
 mod repl;

@@ -29,7 +29,7 @@ fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
 fn limit_name(limit: Limit) -> &'static str {
     match limit {
         Limit::States => "the limit on states",
-        Limit::Length => "the limit on states within a single execution",
+        Limit::Length => "the limit on the length of an execution",
         Limit::Work => "the limit on work",
         Limit::Memory => "the limit on memory",
     }
@@ -162,7 +162,7 @@ impl Session {
         lines.extend(self.cells(schedule.steps.last().map_or(&schedule.start, |step| &step.after)));
         let lines: String = lines.iter().map(|line| format!("{line}\n")).collect();
         let pure =
-            if schedule.steps.iter().any(|step| step.pure) { ", with the pure ones" } else { "" };
+            if schedule.steps.iter().any(|step| step.pure) { ", counting pure ones" } else { "" };
         format!("{title} ({}{pure}):\n{lines}", count(schedule.length, "step"))
     }
 

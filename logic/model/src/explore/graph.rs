@@ -45,6 +45,13 @@ pub(super) struct Glides {
     pub forked: Option<u32>,
 }
 
+/// How many states may be found, and how many single steps from the start they may be.
+#[derive(Clone, Copy)]
+pub(super) struct Limits {
+    pub states: usize,
+    pub length: usize,
+}
+
 pub(super) struct Graph {
     pub threads: Threads,
     pub symmetry: Symmetry,
@@ -66,7 +73,7 @@ pub(super) struct Graph {
     seen_results: HashSet<Value>,
     /// Why no more states can be expanded.
     pub stopped: Option<Limit>,
-    max_states: usize,
+    limits: Limits,
 }
 
 impl Graph {
@@ -75,7 +82,7 @@ impl Graph {
         machine: Machine,
         program: Term,
         has_locations: bool,
-        max_states: usize,
+        limits: Limits,
     ) -> Result<Graph> {
         let mut threads = Threads::new(ev, machine)?;
         let (main, cells) = threads.start(ev, program)?;
@@ -97,7 +104,7 @@ impl Graph {
             results: Vec::new(),
             seen_results: HashSet::new(),
             stopped: None,
-            max_states,
+            limits,
         };
         graph.symmetry.normalise(ev, &mut first)?;
         graph.intern(&first, Origin { from: 0, edge: 0, distance: steps });
@@ -151,9 +158,9 @@ impl Graph {
         let mut scratch = Default::default();
         while self.can_grow() && self.expanded() < count && !(until_stuck && self.stuck.is_some()) {
             let before = self.size();
-            if self.found() > self.max_states {
+            if self.found() > self.limits.states {
                 self.stopped = Some(Limit::States);
-            } else if self.origins[self.expanded()].distance as usize > self.max_states {
+            } else if self.origins[self.expanded()].distance as usize > self.limits.length {
                 self.stopped = Some(Limit::Length);
             } else if let Err(error) = self.expand(ev, &mut scratch) {
                 self.stopped = Some(Limit::of(error)?);

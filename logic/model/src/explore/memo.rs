@@ -1,6 +1,6 @@
 //! A table of fixed size for results that can be computed again. A new entry displaces an old one.
 
-const BITS: u32 = 16;
+const BITS: u32 = 14;
 
 pub(super) struct Memo<T>(Vec<Option<([u32; 2], T)>>);
 

@@ -8,7 +8,7 @@ use irisrs_kernel::Term;
 
 use super::Comparison;
 use super::cycles::{Lasso, fair_loop};
-use super::graph::{Graph, Node};
+use super::graph::{Graph, Limits, Node};
 use super::replay::{Replay, Schedule};
 use crate::evaluator::{Error, Evaluator, Result, Value};
 
@@ -16,7 +16,10 @@ use crate::evaluator::{Error, Evaluator, Result, Value};
 const WORK_PER_STATE: u64 = 600;
 const WORDS_PER_STATE: usize = 160;
 
-/// A limit on states below this gives as much work and memory as this does.
+/// An execution may have one step for this many states of the limit.
+const STATES_PER_STEP: usize = 4;
+
+/// A limit on states below this gives as much work, memory and length as this does.
 const SMALL_LIMIT: usize = 100_000;
 
 /// The limit on states that is as good as none: states are numbered with 32 bits.
@@ -153,6 +156,7 @@ pub fn refines(
     let max_states = max_states.min(LARGEST_LIMIT);
     let scale = max_states.max(SMALL_LIMIT);
     let (fuel, room) = (scale as u64 * WORK_PER_STATE, scale.saturating_mul(WORDS_PER_STATE));
+    let limits = Limits { states: max_states, length: scale / STATES_PER_STEP };
     let mut ev = Evaluator::new(fuel, room);
     let (of_target, of_source) = (comparison.target.holder()?, comparison.source.holder()?);
     for (constructor, field) in of_target.into_iter().chain(of_source) {
@@ -161,8 +165,8 @@ pub fn refines(
     }
     let mut explorer = Explorer {
         looks_like: ev.evaluate(comparison.looks_like)?,
-        target: Graph::new(&mut ev, comparison.target, target, of_target.is_some(), max_states)?,
-        source: Graph::new(&mut ev, comparison.source, source, of_source.is_some(), max_states)?,
+        target: Graph::new(&mut ev, comparison.target, target, of_target.is_some(), limits)?,
+        source: Graph::new(&mut ev, comparison.source, source, of_source.is_some(), limits)?,
         ev,
         unmatched: Vec::new(),
         seen: 0,
