@@ -195,7 +195,8 @@ impl Explorer {
                 self.ev.renew(fuel, room);
                 return Ok(Verdict::Fails(Box::new(self.failure()?)));
             }
-            if !self.target.can_grow() && !(is_open && self.source.can_grow()) {
+            let goes_on = self.target.can_grow() || (is_open && self.source.can_grow());
+            if !goes_on {
                 return Ok(match (self.target.stopped, self.source.stopped.filter(|_| is_open)) {
                     (Some(limit), _) => Verdict::Undecided(Side::Target, limit),
                     (None, Some(limit)) => Verdict::Undecided(Side::Source, limit),
