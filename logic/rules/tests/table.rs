@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use irisrs_kernel::{Axiom, Error, Type, builtin};
-use irisrs_rules::{constants, is_rule, rules};
+use irisrs_kernel::{Axiom, Const, Error, Origin, Term, Theorem, Type, builtin};
+use irisrs_rules::{constants, datatypes, is_rule, rules};
 
 #[test]
 fn every_rule_has_its_own_name_and_depends_on_itself_alone() {
@@ -29,4 +29,42 @@ fn ghost_state_is_confined_to_small_types() {
         assert!(constant.instantiate(&[builtin().nat]).is_ok());
         assert!(matches!(constant.instantiate(&[assertions]), Err(Error::NotSmall { .. })));
     }
+}
+
+#[test]
+fn every_constant_that_a_rule_depends_on_is_listed_once() {
+    let listed = constants();
+    let known: HashSet<Const> = listed.iter().copied().chain(builtin().constants()).collect();
+    assert_eq!(known.len(), listed.len() + builtin().constants().len());
+    let names: HashSet<_> = known.iter().map(|constant| constant.name()).collect();
+    assert_eq!(names.len(), known.len(), "two constants have one name");
+
+    let bodies = listed.iter().filter_map(|&constant| Theorem::definition(constant).ok());
+    for theorem in rules().iter().map(|rule| rule.theorem.clone()).chain(bodies) {
+        for constant in theorem.conclusion().subterms(|_| true).filter_map(Term::as_const) {
+            let is_known = match constant.origin() {
+                Origin::Constructor(datatype, _) | Origin::Case(datatype) => {
+                    datatypes().contains(&datatype) || datatype.ty() == builtin().nat
+                }
+                _ => known.contains(&constant),
+            };
+            assert!(is_known, "{constant:?}");
+        }
+    }
+}
+
+#[test]
+fn no_rule_takes_assertions_for_the_elements_of_an_algebra() {
+    let names = ["own", "ownl", "bi_valid", "starts_with"];
+    let ghostly = |term: Term| term.as_const().is_some_and(|c| names.contains(&c.name().as_str()));
+    let mut refused = HashSet::new();
+    for rule in rules() {
+        let uses = rule.theorem.conclusion().subterms(|_| true).filter(|&term| ghostly(term));
+        for var in uses.flat_map(Term::type_vars) {
+            let attempt = rule.theorem.instantiate_types(&[(var, builtin().iprop)]);
+            assert!(matches!(attempt, Err(Error::NotSmall { .. })), "{}", rule.name);
+            refused.insert(rule.name.as_str());
+        }
+    }
+    assert!(refused.contains("wp_safety") && refused.contains("wp_simulation"));
 }

@@ -106,3 +106,22 @@ fn constants_that_both_sides_know_are_only_referred_to() {
     assert!(restored.iter().map(Theorem::conclusion).eq(samples().iter().map(Theorem::conclusion)));
     assert!(bytes.len() < write(&samples()).len());
 }
+
+#[test]
+fn a_datatype_is_known_by_its_first_constructor() {
+    let known = [double(), list().constructors()[0]];
+    let bytes = Writer::archive_after(&known, |w| w.type_con(list().con())).unwrap();
+    assert_eq!(bytes.len(), 1);
+    assert_eq!(Reader::trusting_after(&known, &bytes).type_con(), Ok(list().con()));
+    refused!(Reader::trusting(&bytes).type_con(), DamagedArchive);
+}
+
+#[test]
+fn a_known_name_with_another_definition_is_written_out() {
+    let [old, new] = [truth(), falsity()].map(|p| define(name("c"), p).unwrap());
+    let constants = [new, old, double(), new];
+    let known = [old, old, double()];
+    let bytes = Writer::archive_after(&known, |w| w.list(&constants, |w, &c| w.constant(c)));
+    let restored = Reader::trusting_after(&known, &bytes.unwrap()).list(Reader::constant);
+    assert_eq!(restored.unwrap(), constants);
+}

@@ -64,3 +64,14 @@ fn an_operation_on_a_variable_stays() {
         }
     }
 }
+
+#[test]
+fn another_constant_of_the_same_type_is_no_operation() {
+    let k = builtin();
+    for op in [k.succ, k.of_nat, k.to_nat, k.int_opp, k.int_add, k.int_le] {
+        let literal = |ty| if ty == nat() { num(6) } else { Term::int(6) };
+        let args: Vec<Term> = op.ty().uncurry().0.into_iter().map(literal).collect();
+        let term = call(Const::primitive(name("unknown"), op.ty()), &args);
+        assert_eq!(value(term), term);
+    }
+}

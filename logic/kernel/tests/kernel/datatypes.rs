@@ -134,3 +134,16 @@ fn mutual_induction_has_a_motive_for_each_member() {
     let stated = tree.principle(Principle::Mutual).unwrap().conclusion();
     assert_eq!(stated, all(&[p, q], given(&cases, both)));
 }
+
+#[test]
+fn a_later_member_has_its_own_principle() {
+    let group = trees_and_forests();
+    assert_eq!(group[1].group(), group);
+    let (t, f) = (var("t", group[0].ty()), var("f", group[1].ty()));
+    let q = var("Q", Type::fun(f.ty(), prop()));
+    let (holds, constructors) = (|f| app(q, &[f]), group[1].constructors());
+    let more = all(&[t, f], given(&[holds(f)], holds(call(constructors[1], &[t, f]))));
+    let cases = [holds(constructors[0].generic()), more];
+    let stated = group[1].principle(Principle::Induction).unwrap().conclusion();
+    assert_eq!(stated, all(&[q], given(&cases, all(&[f], holds(f)))));
+}

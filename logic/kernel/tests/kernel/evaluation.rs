@@ -125,3 +125,43 @@ fn a_constant_does_not_become_built_in_by_taking_a_name() {
     let fake = define(name("True"), falsity()).unwrap();
     assert_eq!(value(eq(fake.generic(), truth())), falsity());
 }
+
+#[test]
+fn a_case_that_is_passed_as_a_value_takes_the_same_branch() {
+    let (f, [m, k]) = (var("f", Type::fun(nat(), nat())), vars(["m", "k"], nat()));
+    let three = datatype("three", &[], &[("a", &[]), ("b", &[nat()]), ("c", &[])]).unwrap();
+    let matcher = three.case().instantiate(&[f.ty()]).unwrap();
+    let (g, x) = (var("g", matcher.ty()), var("x", three.ty()));
+    let pair = var("pair", Type::curried(&[nat(), nat()], nat()));
+    let branches = [f, lam(&[m, k], app(pair, &[m, k])), builtin().succ.generic()];
+    let body = lam(&[g, x], app(app(app(g, &[x]), &branches), &[num(7)]));
+    let through = define(name("through"), lam(&[f, pair], body)).unwrap();
+    let &[a, b, c] = three.constructors() else { panic!("there are three") };
+    let results = [
+        (a.generic(), app(f, &[num(7)])),
+        (call(b, &[num(1)]), app(pair, &[num(1), num(7)])),
+        (c.generic(), num(8)),
+    ];
+    for (subject, result) in results {
+        assert_eq!(value(call(through, &[f, pair, matcher, subject])), result);
+        assert_eq!(value(app(case(subject, &branches), &[num(7)])), result);
+    }
+}
+
+#[test]
+fn a_case_that_lacks_a_branch_stays() {
+    for subject in [num(0), num(1)] {
+        let partial = case(subject, &[num(5)]);
+        assert_eq!(value(partial), partial);
+    }
+}
+
+#[test]
+fn a_function_unfolds_at_its_decreasing_argument() {
+    let ([n, m, k], g) = (vars(["n", "m", "k"], nat()), Type::curried(&[nat(), nat()], nat()));
+    let g = var("add", g);
+    let body = lam(&[n, m], case(m, &[n, lam(&[k], succ(app(g, &[n, k])))]));
+    let add = define_recursive(vec![function(g, 1, body)]).unwrap()[0];
+    assert_eq!(value(call(add, &[n, num(1)])), succ(n));
+    assert_eq!(value(call(add, &[num(1), n])), call(add, &[num(1), n]));
+}

@@ -144,3 +144,24 @@ fn a_predicate_that_is_defined_again_is_a_new_constant() {
     assert_eq!(constant(truth()), constant(truth()));
     assert_ne!(constant(truth()), constant(falsity()));
 }
+
+#[test]
+fn each_mutual_predicate_has_its_own_rules_and_principles() {
+    let (n, [i, j, p, q]) = (var("n", nat()), ["I", "J", "P", "Q"].map(on_numbers));
+    let from = |premises: &[Term], conclusion, arg| {
+        let premises: Vec<Term> = premises.iter().map(|&premise| app(premise, &[n])).collect();
+        all(&[n], given(&premises, app(conclusion, &[arg])))
+    };
+    let specs = vec![predicate(i, &[from(&[j], i, n)]), predicate(j, &[from(&[i], j, succ(n))])];
+    let group = define_inductive(&[], specs).unwrap();
+    let [i, j] = [0, 1].map(|member| group[member].constant().generic());
+    assert_eq!(group[1].group(), group);
+    assert_eq!(group[1].rules().unwrap()[0].conclusion(), from(&[i], j, succ(n)));
+
+    let stated = |principle| group[1].principle(principle).unwrap().conclusion();
+    let alone = all(&[q], given(&[from(&[i], q, succ(n))], from(&[j], q, n)));
+    assert_eq!([Principle::Cases, Principle::Induction].map(stated), [alone; 2]);
+    let both = call(builtin().and, &[from(&[i], p, n), from(&[j], q, n)]);
+    let cases = [from(&[j, q], p, n), from(&[i, p], q, succ(n))];
+    assert_eq!(stated(Principle::Mutual), all(&[p, q], given(&cases, both)));
+}

@@ -1,5 +1,7 @@
 //! The inference rules, and the record of axioms.
 
+use std::collections::BTreeSet;
+
 use irisrs_kernel::*;
 
 use crate::support::*;
@@ -176,4 +178,39 @@ fn the_axioms_of_the_pure_logic_are_closed_and_not_reported() {
         assert!(assumes(theorem, &[]) && theorem.axioms().is_empty(), "{name}");
         assert!(!theorem.conclusion().has_vars(), "{name}");
     }
+}
+
+#[test]
+fn overlapping_sets_of_axioms_are_joined_exactly() {
+    let each: Vec<Theorem> =
+        (0..150).map(|n| axiom(&format!("joined{n:03}"), eq(num(n), num(n)))).collect();
+    let join = |a: &Theorem, b: &Theorem| a.implies_intro(b.conclusion())?.implies_elim(b);
+    let using = |positions: &[usize]| {
+        positions.iter().fold(assume(truth()), |all, &at| join(&all, &each[at]).unwrap())
+    };
+    let sets: [&[usize]; 6] = [&[], &[0], &[0, 1], &[0, 2, 64], &[1, 65, 149], &[0, 64, 128]];
+    for (these, those) in sets.iter().flat_map(|these| sets.map(|those| (*these, those))) {
+        let positions: BTreeSet<usize> = these.iter().chain(those).copied().collect();
+        let expected: Vec<Name> =
+            positions.iter().map(|at| name(&format!("joined{at:03}"))).collect();
+        let found = join(&using(these), &using(those)).unwrap().axioms();
+        assert_eq!(found.iter().map(|axiom| axiom.name).collect::<Vec<Name>>(), expected);
+    }
+}
+
+#[test]
+fn the_logical_axioms_say_what_their_names_do() {
+    let (k, [p, q]) = (builtin(), vars(["p", "q"], prop()));
+    let (phi, x) = (var("φ", Type::fun(any("A"), prop())), var("x", any("A")));
+    let expected = [
+        ("classic", all(&[p], call(k.or, &[p, call(k.not, &[p])]))),
+        ("prop_ext", all(&[p, q], given(&[given(&[p], q), given(&[q], p)], eq(p, q)))),
+        (
+            "choose_spec",
+            all(&[phi, x], given(&[app(phi, &[x])], app(phi, &[call(k.choose, &[phi])]))),
+        ),
+    ];
+    let logical = axioms().iter().filter(|(name, _)| !name.as_str().starts_with("Z."));
+    let found: Vec<_> = logical.map(|(name, axiom)| (name.as_str(), axiom.conclusion())).collect();
+    assert_eq!(found, expected);
 }

@@ -145,3 +145,78 @@ fn threads_agree_on_a_term() {
     let other = std::thread::spawn(build);
     assert_eq!(build(), other.join().unwrap());
 }
+
+#[test]
+fn eta_looks_under_binders_and_into_large_terms() {
+    let (f, [x, y, z]) = (binary(), vars(["x", "y", "z"], nat()));
+    let g = var("g", Type::curried(&[Type::fun(nat(), nat()), nat()], nat()));
+    for padding in [0, 20] {
+        let padded = |term| (0..padding).fold(term, |term, _| succ(term));
+        let function = |used| app(g, &[lam(&[z], padded(app(f, &[y, app(f, &[used, z])])))]);
+        assert_eq!(lam(&[y, x], app(function(y), &[x])), lam(&[y], function(y)));
+        // Dropping the binder of `x` would leave its index to `y` or to `z`.
+        for captor in [y, z] {
+            assert_ne!(lam(&[y, x], app(function(x), &[x])), lam(&[y], function(captor)));
+        }
+    }
+}
+
+#[test]
+fn variables_that_share_a_summary_are_bound_together() {
+    let x = Var::named("x", nat());
+    let [x, twin] = [x, Var { index: 64, ..x }].map(Term::var);
+    let function = lam(&[x, twin], app(binary(), &[twin, x]));
+    assert_eq!(app(function, &[num(1), num(2)]), app(binary(), &[num(2), num(1)]));
+}
+
+#[test]
+fn a_function_argument_is_shifted_past_its_own_binders() {
+    let (f, [x, y, z, w]) = (binary(), vars(["x", "y", "z", "w"], nat()));
+    let g = var("g", Type::fun(nat(), nat()));
+    let bind = var("bind", Type::fun(g.ty(), nat()));
+    let under = |var, body| app(bind, &[lam(&[var], body)]);
+    // `h` uses its argument under two binders, and the argument has a binder around `x`.
+    let (h, context) = (var("h", g.ty()), |arg| under(y, under(z, app(f, &[z, arg]))));
+    let arg = under(w, app(f, &[x, app(f, &[w, x])]));
+    let hole = var("hole", nat());
+    let filled = lam(&[x], app(h, &[arg])).substitute(&[(as_var(h), lam(&[hole], context(hole)))]);
+    assert_eq!(filled, Ok(lam(&[x], context(arg))));
+}
+
+#[test]
+fn summaries_stay_right_where_the_size_saturates() {
+    let (f, [x, y]) = (binary(), vars(["x", "y"], nat()));
+    for levels in 13..20 {
+        let tree = |leaf| (0..levels).fold(leaf, |term, _| app(f, &[term, term]));
+        assert_eq!(u32::from(tree(x).size()), ((4 << levels) - 3).min(u32::from(u16::MAX)));
+        assert!(tree(x).has_free(as_var(x)) && !tree(x).has_free(as_var(y)));
+        assert_eq!(app(lam(&[x], app(f, &[tree(x), x])), &[y]), app(f, &[tree(y), y]));
+        refused!(assume(eq(tree(x), y)).forall_intro(&[as_var(x)]), NotFresh);
+    }
+}
+
+#[test]
+fn more_binders_than_fit_in_a_byte_are_told_apart() {
+    let xs: Vec<Term> = (0..300).map(|n| var(&format!("x{n}"), nat())).collect();
+    let numbers: Vec<Term> = (0..300).map(num).collect();
+    for position in [0, 43, 44, 299] {
+        assert_eq!(app(lam(&xs, xs[position]), &numbers), numbers[position]);
+    }
+}
+
+#[test]
+fn only_the_first_constructor_of_nat_is_zero() {
+    let lookalike = datatype("nat", &[], &[("O", &[]), ("S", &[any("nat")])]).unwrap();
+    assert_eq!(lookalike.constructors()[0].generic().ty(), lookalike.ty());
+    assert_ne!(lookalike.ty(), nat());
+}
+
+/// Enough values to fill several blocks of every shard, made by threads that race for each.
+#[test]
+fn interned_values_keep_their_places() {
+    let build = || (0..20_000).map(|n| name(&format!("interned{n}"))).collect::<Vec<Name>>();
+    let other = std::thread::spawn(build);
+    let names = build();
+    assert_eq!(names, other.join().unwrap());
+    assert!(names.iter().enumerate().all(|(n, name)| name.as_str() == format!("interned{n}")));
+}

@@ -34,3 +34,29 @@ fn a_constant_is_used_at_instances_of_its_type() {
     refused!(equality.apply(&[num(0), truth()]), IllTyped);
     refused!(equality.instantiate(&[]), WrongArity);
 }
+
+#[test]
+fn different_type_constructors_do_not_match() {
+    let other = datatype("other", &["A"], &[("other", &[any("A")])]).unwrap();
+    refused!(list().constructors()[0].at(applied(other, &[nat()])), IllTyped);
+    let on_numbers = Const::primitive(name("c"), Type::fun(any("A"), nat()));
+    refused!(on_numbers.at(Type::fun(nat(), prop())), IllTyped);
+}
+
+#[test]
+fn the_summary_of_a_type_is_exact() {
+    let unknown = Type::var(TypeVar { meta: true, ..small("A") });
+    let summaries = [
+        (nat(), [false, false, false, true]),
+        (builtin().iprop, [false, false, true, false]),
+        (any("A"), [true, false, false, false]),
+        (Type::var(small("A")), [true, false, false, true]),
+        (unknown, [true, true, false, true]),
+    ];
+    for (part, summary) in summaries {
+        for ty in [part, Type::fun(part, part), applied(list(), &[part])] {
+            let found = [ty.has_var(), ty.has_meta(), ty.mentions_iprop(), ty.is_small()];
+            assert_eq!(found, summary, "{ty:?}");
+        }
+    }
+}
