@@ -59,6 +59,8 @@ enum Undo {
     Meta(u32, Meta),
     Filled(Pf, bool),
     Remembered(Term),
+    Guessed(Pf),
+    Reopened(Pf, Pf, Term),
 }
 
 /// Everything that the goals of one proof share.
@@ -73,6 +75,8 @@ pub(crate) struct Store {
     pub(super) side_conditions: u64,
     /// The goal that introducing `<affine> □` left, if that was the last modality introduced.
     pub(crate) boxed_last: Option<Pf>,
+    /// For a goal that a tactic came to by a choice of its own, the goal before that choice.
+    guesses: HashMap<u32, Goal>,
     trail: Vec<Undo>,
     /// The highest index of a variable so far.
     last_var: u32,
@@ -161,6 +165,10 @@ impl Prover<'_> {
                     Undo::Meta(index, old) => store.metas[index as usize] = old,
                     Undo::Filled(hole, instance) => {
                         store.steps[hole.0 as usize] = Step::Hole(instance)
+                    }
+                    Undo::Guessed(hole) => drop(store.guesses.remove(&hole.0)),
+                    Undo::Reopened(hole, proof, target) => {
+                        store.steps[hole.0 as usize] = Step::Convert(proof, target)
                     }
                     Undo::Remembered(goal) => drop(store.instances.remove(&goal)),
                 }
@@ -252,6 +260,22 @@ impl Prover<'_> {
     pub(crate) fn close(&mut self, goal: &Goal, proof: Pf) {
         self.store.trail.push(Undo::Filled(goal.hole, self.is_instance_premise(goal)));
         self.store.steps[goal.hole.0 as usize] = Step::Convert(proof, goal.target);
+    }
+
+    /// Notes that `after` is all that is left of `before`, by a choice that the user may overrule.
+    pub(crate) fn note_guess(&mut self, before: Goal, after: &Goal) {
+        self.store.guesses.insert(after.hole.0, before);
+        self.store.trail.push(Undo::Guessed(after.hole));
+    }
+
+    /// Opens again the goal before the choice that led to `goal`, which then needs no proof.
+    pub(crate) fn take_back_guess(&mut self, goal: &Goal) -> Option<Goal> {
+        let before = self.store.guesses.get(&goal.hole.0)?.clone();
+        let step = &mut self.store.steps[before.hole.0 as usize];
+        let Step::Convert(proof, target) = *step else { return None };
+        *step = Step::Hole(false);
+        self.store.trail.push(Undo::Reopened(before.hole, proof, target));
+        Some(before)
     }
 
     /// A new goal for a premise of a lemma, as the lemma states it.

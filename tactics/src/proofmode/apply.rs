@@ -48,7 +48,8 @@ pub(super) const TACTICS: &[Entry] = &[
 fn apply(parser: &mut Parser) -> Parsed {
     let source = Source::read(parser)?;
     in_proof_mode(move |p, goal| {
-        let (held, premises) = p.hold(&goal, &source, true, false)?;
+        let (held, mut premises) = p.hold(&goal, &source, true, false)?;
+        let held = p.aim_at_source(held, &[], &mut premises)?;
         let goals = p.apply_held(held)?;
         p.settle([premises, goals].concat())
     })

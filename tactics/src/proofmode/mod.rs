@@ -52,6 +52,8 @@ pub(crate) const TACTICS: &[&[Entry]] = &[
     program::focus::TACTICS,
     program::pure::TACTICS,
     program::effects::TACTICS,
+    program::source::TACTICS,
+    program::source_specs::TACTICS,
     program::steps::TACTICS,
 ];
 

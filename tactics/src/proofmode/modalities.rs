@@ -59,8 +59,19 @@ fn i_mod(parser: &mut Parser) -> Parsed {
         Binding { pattern: same_name, then: Vec::new() }
     };
     in_proof_mode(move |p, goal| {
-        let (held, premises) = p.hold(&goal, &source, false, false)?;
-        let held = p.eliminate_modality(held)?;
+        let eliminate = |p: &mut Prover, goal: &Goal| {
+            let (held, premises) = p.hold(goal, &source, false, false)?;
+            Ok((p.eliminate_modality(held)?, premises))
+        };
+        // A step shift takes the place of the payment that a program tactic has just chosen.
+        let instead = |p: &mut Prover| match p.take_back_guess(&goal) {
+            Some(unpaid) => p.attempt(|p| eliminate(p, &unpaid)),
+            None => Ok(None),
+        };
+        let (held, premises) = match p.atomically(|p| eliminate(p, &goal)) {
+            Err(failure) if !failure.is_fatal() => p.search(instead)?.ok_or(failure)?,
+            result => result?,
+        };
         let goals = p.bind(held, &binding)?;
         Ok([p.settle(premises)?, goals].concat())
     })
@@ -68,6 +79,9 @@ fn i_mod(parser: &mut Parser) -> Parsed {
 
 impl Prover<'_> {
     pub(super) fn mod_intro(&mut self, goal: &Goal) -> Result<Goal> {
+        if let Some(ended) = self.intro_run(goal)? {
+            return Ok(ended);
+        }
         let conclusion = self.sequent(goal)?.conclusion;
         if let Some([inner]) = conclusion.args_of(self.constant(ABSORBINGLY)?) {
             return self.absorbingly_intro(goal, inner);
@@ -88,7 +102,7 @@ impl Prover<'_> {
         let (c, head) = (connectives(), conclusion.head().as_const());
         Err(if head == Some(c.step_shift) {
             Failure::new("a step shift has no introduction rule")
-                .hint("pay for the step with `iMod`, on a hypothesis that is a step shift")
+                .hint("pay for the step with a `src_…` tactic, or with `iMod` on a step shift")
         } else if let Some([from, to, _]) = conclusion.args_of(c.view_shift) {
             self.failure("the view shift changes the mask from {} to {}", &[from, to])
                 .hint("first close the invariants that are open")
@@ -98,7 +112,7 @@ impl Prover<'_> {
     }
 
     /// `prop` with the definitions at its head unfolded.
-    fn exposed(&mut self, mut prop: Term) -> Result<Term> {
+    pub(super) fn exposed(&mut self, mut prop: Term) -> Result<Term> {
         while let Some(unfolded) = self.head_step(Transparency::Instances, prop)? {
             prop = right_side(&unfolded);
         }

@@ -83,6 +83,13 @@ impl Source {
         if let Head::Hypothesis(label) = &self.head { Some(label) } else { None }
     }
 
+    /// The supplies among its steps, from position `from` on.
+    fn supplies(&self, from: usize) -> Vec<&Supply> {
+        let supply =
+            |step| if let &Argument::Supply(ref supply) = step { Some(supply) } else { None };
+        self.steps[from..].iter().filter_map(supply).collect()
+    }
+
     pub(super) fn is_plain(&self) -> bool {
         self.steps.is_empty()
     }
@@ -155,12 +162,15 @@ impl Prover<'_> {
                 }
                 Head::Lemma(expr) => p.hold_lemma(goal, expr)?,
             };
-            for step in &source.steps {
+            for (at, step) in source.steps.iter().enumerate() {
                 held = match step {
                     Argument::Value(expr) => p
                         .instantiate(held, expr, &mut premises)
                         .map_err(|failure| failure.at(expr.span))?,
-                    Argument::Supply(supply) => p.supply(held, supply, &mut premises)?,
+                    Argument::Supply(supply) => {
+                        let held = p.aim_at_source(held, &source.supplies(at), &mut premises)?;
+                        p.supply(held, supply, &mut premises)?
+                    }
                 };
             }
             Ok((held, premises))

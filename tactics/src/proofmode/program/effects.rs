@@ -3,49 +3,67 @@
 //! back under its name.
 
 use irisrs_kernel::Term;
+use irisrs_syntax::Parser;
 
 use super::focus::Program;
-use crate::base::{Goal, Outcome, Prover, Result};
+use super::payment::{Names, Payer};
+use crate::base::{Goal, Known, Outcome, Prover, Result};
 use crate::proofmode::connectives::connectives;
 use crate::proofmode::environment::{Leaf, leaves};
 use crate::proofmode::in_proof_mode;
-use crate::proofmode::patterns::{Binding, Pattern};
+use crate::proofmode::patterns::Pattern;
 use crate::pure;
 use crate::script::{Entry, Parsed};
 
 pub(crate) const TACTICS: &[Entry] = &[
     Entry("wp_alloc", "`wp_alloc l as \"H\"`: allocates a cell", |parser| {
-        let name = parser.ident().map_or(pure::Pattern::Any, pure::Pattern::Name);
-        let pattern =
-            if parser.peek("as") { Binding::read(parser, "as")?.pattern } else { Pattern::Any };
-        in_proof_mode(move |p, goal| p.effect(goal, "wp_alloc", "allocation", (&name, &pattern)))
+        let names = Names::read(parser)?;
+        named_effect(parser, "wp_alloc", "allocation", names)
     }),
-    Entry("wp_load", "reads a cell", |_| effect("wp_load", "load")),
-    Entry("wp_store", "writes a cell", |_| effect("wp_store", "store")),
-    Entry("wp_swap", "exchanges the value of a cell", |_| effect("wp_swap", "swap")),
-    Entry("wp_fai", "increments a cell", |_| effect("wp_fai", "fetch-and-increment")),
-    Entry("wp_cas_suc", "a compare-and-swap that writes", |_| {
-        effect("wp_cas_suc", "compare-and-swap")
+    Entry("wp_load", "reads a cell", |parser| effect(parser, "wp_load", "load")),
+    Entry("wp_store", "writes a cell", |parser| effect(parser, "wp_store", "store")),
+    Entry("wp_swap", "exchanges the value of a cell", |parser| effect(parser, "wp_swap", "swap")),
+    Entry("wp_fai", "increments a cell", |parser| effect(parser, "wp_fai", "fetch-and-increment")),
+    Entry("wp_cas_suc", "a compare-and-swap that writes", |parser| {
+        effect(parser, "wp_cas_suc", "compare-and-swap")
     }),
-    Entry("wp_cas_fail", "a compare-and-swap that does not write", |_| {
-        effect("wp_cas_fail", "compare-and-swap")
+    Entry("wp_cas_fail", "a compare-and-swap that does not write", |parser| {
+        effect(parser, "wp_cas_fail", "compare-and-swap")
     }),
-    Entry("wp_cas", "a compare-and-swap, with a goal for each outcome that is possible", |_| {
-        in_proof_mode(|p, goal| p.compare_and_swap(goal))
-    }),
-    Entry("wp_fork", "forks a thread, and leaves what follows `∗` the thread", |_| {
-        effect("wp_fork", "fork")
-    }),
+    Entry(
+        "wp_cas",
+        "a compare-and-swap, with a goal for each outcome that is possible",
+        |parser| {
+            let payer = Payer::read(parser)?;
+            in_proof_mode(move |p, goal| p.compare_and_swap_by(goal, &payer))
+        },
+    ),
+    Entry(
+        "wp_fork",
+        "`wp_fork j as \"Hj\"`: forks a thread, and leaves what follows `∗` the thread",
+        |parser| {
+            let names = Names::read(parser)?;
+            named_effect(parser, "wp_fork", "fork", names)
+        },
+    ),
 ];
 
 /// The databases of the steps that can be taken without a choice.
 pub(super) const EFFECTS: [&str; 6] =
     ["wp_alloc", "wp_load", "wp_store", "wp_swap", "wp_fai", "wp_fork"];
 
-fn effect(database: &'static str, kind: &'static str) -> Parsed {
-    in_proof_mode(move |p, goal| {
-        p.effect(goal, database, kind, (&pure::Pattern::Any, &Pattern::Any))
-    })
+fn effect(parser: &mut Parser, database: &'static str, kind: &'static str) -> Parsed {
+    named_effect(parser, database, kind, Names::default())
+}
+
+fn named_effect(
+    parser: &mut Parser,
+    database: &'static str,
+    kind: &'static str,
+    names: Names,
+) -> Parsed {
+    let payer = Payer::read(parser)?;
+    in_proof_mode(move |p, goal| p.effect_by(goal, (database, kind), &names, &payer))
 }
 
 /// The language and the program of a rule `P ⊢ wp …`.
@@ -64,46 +82,88 @@ impl Prover<'_> {
         kind: &str,
         names: (&pure::Pattern, &Pattern),
     ) -> Outcome {
+        let names = Names { var: names.0.clone(), resource: names.1.clone() };
+        self.effect_by(goal, (database, kind), &names, &Payer::default())
+    }
+
+    fn effect_by(
+        &mut self,
+        goal: Goal,
+        step: (&str, &str),
+        names: &Names,
+        payer: &Payer,
+    ) -> Outcome {
+        let (goals, premises) = self.unpaid_effect(goal, step, names)?;
+        let goals = self.each(goals, |p, goal| p.pay(goal, payer, step.0, names))?;
+        Ok([goals, premises].concat())
+    }
+
+    /// The goals after the step, with its shift, and the premises of its rule that are not easy.
+    fn unpaid_effect(
+        &mut self,
+        goal: Goal,
+        (database, kind): (&str, &str),
+        names: &Names,
+    ) -> Result<(Vec<Goal>, Vec<Goal>)> {
         let goal = self.pure_steps(goal)?;
         let wp = self.program(&goal)?;
-        let focus = self.foci(&goal, wp)?.pop().ok_or_else(|| self.unsolved(&goal))?;
+        let focus = self.redex(&goal, wp.language, wp.expr)?;
         let Some(rule) = self.rule_for(&goal, database, (wp.language, focus.inner), concluded)?
         else {
             return Err(self.no_such_step(&goal, kind)?);
         };
-        let mut goal = self.bind_at(&goal, wp, focus)?;
-        let sides = rule
-            .known
-            .prop
-            .args_of::<2>(connectives().entails)
-            .ok_or_else(|| self.unsolved(&goal))?;
-        if !self.unify(sides[1], self.sequent(&goal)?.conclusion)? {
-            return Err(self.failure("the rule concludes {}, which is not the goal", &[sides[1]]));
-        }
-        goal = self.strengthen(&goal, self.resolve(sides[0])?, rule.known.proof)?;
-        let mut place = None;
-        if let Some([needed, rest]) = self.sequent(&goal)?.conclusion.args_of(connectives().sep) {
-            let (next, leaf) = self.spend(&goal, needed, rest, focus.inner)?;
-            (goal, place) = (next, Some(leaf));
-        }
-        goal = self.later_intro(&goal)?.unwrap_or(goal);
-        let mut goals = vec![goal];
-        if self.sequent(&goals[0])?.conclusion.args_of::<1>(connectives().forall).is_some() {
-            goals = self
-                .each(goals, |p, goal| p.intro_assertion(goal, &Pattern::Pure(names.0.clone())))?;
-        }
-        let goals = self.each(goals, |p, goal| match (p.intro_held(&goal)?, place) {
-            (Some(held), Some(place)) => Ok(vec![p.put(held, place)?]),
-            (Some(held), None) => p.destruct_held(held, names.1),
-            (None, _) => Ok(vec![goal]),
-        })?;
-        let mut goals = self.each(goals, |p, goal| Ok(vec![p.after_step(goal)?]))?;
+        let goal = self.bind_at(&goal, wp, focus)?;
+        let (goal, place) = self.give_resource(&goal, rule.known, focus.inner)?;
+        let goal = self.later_intro(&goal)?.unwrap_or(goal);
+        let mut goals = self.receive_resource(goal, place, names)?;
+        goals = self.each(goals, |p, goal| Ok(vec![p.after_step(goal)?]))?;
         if database == "wp_fork" {
             // The postcondition of the new thread depends on the mode.
             goals =
                 self.each(goals, |p, goal| p.intro_pattern(goal, &pure::Pattern::Simpl, None))?;
         }
-        Ok([goals, self.each(rule.premises, Self::try_done)?].concat())
+        Ok((goals, self.each(rule.premises, Self::try_done)?))
+    }
+
+    /// Applies the rule `R ∗ rest ⊢ conclusion`, and proves `R` by a hypothesis, whose place it gives.
+    pub(super) fn give_resource(
+        &mut self,
+        goal: &Goal,
+        rule: Known,
+        redex: Term,
+    ) -> Result<(Goal, Option<Leaf>)> {
+        let sides =
+            rule.prop.args_of::<2>(connectives().entails).ok_or_else(|| self.unsolved(goal))?;
+        if !self.unify(sides[1], self.sequent(goal)?.conclusion)? {
+            return Err(self.failure("the rule concludes {}, which is not the goal", &[sides[1]]));
+        }
+        let goal = self.strengthen(goal, self.resolve(sides[0])?, rule.proof)?;
+        let Some([needed, rest]) = self.sequent(&goal)?.conclusion.args_of(connectives().sep)
+        else {
+            return Ok((goal, None));
+        };
+        let (goal, leaf) = self.spend(&goal, needed, rest, redex)?;
+        Ok((goal, Some(leaf)))
+    }
+
+    /// Introduces `∀ x, R' -∗ …`. The resource goes to `place`, if there is one.
+    pub(super) fn receive_resource(
+        &mut self,
+        goal: Goal,
+        place: Option<Leaf>,
+        names: &Names,
+    ) -> Outcome {
+        let binds = self.sequent(&goal)?.conclusion.args_of::<1>(connectives().forall).is_some();
+        let goals = if binds {
+            self.intro_assertion(goal, &Pattern::Pure(names.var.clone()))?
+        } else {
+            vec![goal]
+        };
+        self.each(goals, |p, goal| match (p.intro_held(&goal)?, place) {
+            (Some(held), Some(place)) => Ok(vec![p.put(held, place)?]),
+            (Some(held), None) => p.destruct_held(held, &names.resource),
+            (None, _) => Ok(vec![goal]),
+        })
     }
 
     /// Proves `needed` of the conclusion `needed ∗ rest` by one spatial hypothesis.
@@ -139,31 +199,35 @@ impl Prover<'_> {
         Err(self.failure("{} needs {}, which no spatial hypothesis gives", &[redex, bare]))
     }
 
-    /// Tries each outcome on its own, and else splits on the premise of success.
     pub(super) fn compare_and_swap(&mut self, goal: Goal) -> Outcome {
-        let outcome = |p: &mut Self, goal: Goal, database| {
-            p.effect(goal, database, "compare-and-swap", (&pure::Pattern::Any, &Pattern::Any))
+        self.compare_and_swap_by(goal, &Payer::default())
+    }
+
+    /// Takes the outcome whose premise is easy, or else splits on the premise of success.
+    fn compare_and_swap_by(&mut self, goal: Goal, payer: &Payer) -> Outcome {
+        let (goal, names) = (self.pure_steps(goal)?, Names::default());
+        let outcomes = ["wp_cas_suc", "wp_cas_fail"].map(|database| (database, "compare-and-swap"));
+        let premise = |p: &mut Self, outcome| {
+            let work = |p: &mut Self| {
+                let (_, premises) = p.unpaid_effect(goal.clone(), outcome, &names)?;
+                premises.last().map(|premise| p.resolve(premise.target)).transpose()
+            };
+            p.undo_unless(work, |_| false)
         };
-        let goal = self.pure_steps(goal)?;
-        for database in ["wp_cas_suc", "wp_cas_fail"] {
-            if let Some(goals) = self.search(|p| {
-                Ok(p.attempt(|p| outcome(p, goal.clone(), database))?
-                    .filter(|goals| goals.len() == 1))
-            })? {
-                return Ok(goals);
-            }
-        }
-        let condition = |p: &mut Self| {
-            let goals = outcome(p, goal.clone(), "wp_cas_suc")?;
-            p.resolve(goals.last().map_or(goal.target, |premise| premise.target))
+        let condition = match (premise(self, outcomes[0]), premise(self, outcomes[1])) {
+            (Ok(None), _) => return self.effect_by(goal, outcomes[0], &names, payer),
+            (_, Ok(None)) => return self.effect_by(goal, outcomes[1], &names, payer),
+            (Ok(Some(condition)), _) => condition,
+            (Err(failure), _) => return Err(failure),
         };
-        let condition = self.undo_unless(condition, |_| false)?;
         let cases = self.case_on_term(
             goal,
             condition,
             &pure::Elimination::cases(&pure::Branches::default()),
         )?;
-        let mut databases = ["wp_cas_suc", "wp_cas_fail"].into_iter();
-        self.each(cases, |p, goal| outcome(p, goal, databases.next().unwrap_or_default()))
+        let mut outcomes = outcomes.into_iter();
+        self.each(cases, |p, goal| {
+            p.effect_by(goal, outcomes.next().unwrap_or_default(), &names, payer)
+        })
     }
 }

@@ -48,6 +48,8 @@ pub(crate) const TACTICS: &[Entry] = &[
     }),
 ];
 
+pub(super) const EVALUATES_IN: &str = "program_logic.tactics.evaluates_in";
+
 /// The parts of a conclusion `wp language mode mask expr post`.
 #[derive(Clone, Copy)]
 pub(super) struct Program {
@@ -74,7 +76,7 @@ impl Program {
 }
 
 /// Finds the language and the expression that the conclusion of a rule is about.
-type Subject = fn(Term) -> Option<(Term, Term)>;
+pub(super) type Subject = fn(Term) -> Option<(Term, Term)>;
 
 /// An expression inside an evaluation context.
 #[derive(Clone, Copy)]
@@ -96,7 +98,9 @@ impl Prover<'_> {
             let failure = self.failure("the conclusion {} is no `WP` or `SWP`", &[conclusion]);
             let owed = head_const(conclusion) == Some(connectives().step_shift);
             if owed {
-                failure.hint("first pay for the last step, by `iMod` and `iModIntro`")
+                failure.hint(
+                    "first pay for the last step, by a `src_…` tactic or `iMod`, and `iModIntro`",
+                )
             } else {
                 failure
             }
@@ -131,7 +135,8 @@ impl Prover<'_> {
         })
     }
 
-    fn find_rule<T>(
+    /// What `accept` makes of the first rule about `expr` that it takes.
+    pub(super) fn find_rule<T>(
         &mut self,
         goal: &Goal,
         database: &str,
@@ -161,7 +166,12 @@ impl Prover<'_> {
     }
 
     /// The value that `expr` is, and the proof of that.
-    fn as_value(&mut self, goal: &Goal, language: Term, expr: Term) -> Result<Option<(Term, Pf)>> {
+    pub(super) fn as_value(
+        &mut self,
+        goal: &Goal,
+        language: Term,
+        expr: Term,
+    ) -> Result<Option<(Term, Pf)>> {
         let rule = self.fact_for(goal, "wp_value", (language, expr), first_two_of_left_side)?;
         Ok(rule.and_then(|known| match known.prop.as_eq()?.1.view() {
             View::App(_, value) => Some((value, known.proof)),
@@ -171,22 +181,82 @@ impl Prover<'_> {
 
     /// The program in each of its evaluation contexts, from the empty one to that of its redex.
     pub(super) fn foci(&mut self, goal: &Goal, wp: Program) -> Result<Vec<Focus>> {
-        let mut foci = vec![Focus { inner: wp.expr, context: None }];
+        self.foci_in(goal, wp.language, wp.expr)
+    }
+
+    /// The outermost frame of `whole`, what stands in it, and the proof that it is evaluated there.
+    /// A frame is that of a rule, or a context that a hypothesis speaks of.
+    fn outer_frame(
+        &mut self,
+        goal: &Goal,
+        language: Term,
+        whole: Term,
+    ) -> Result<Option<(Term, Term, Pf)>> {
+        if let Some(rule) = self.fact_for(goal, "wp_frame", (language, whole), first_two)? {
+            let [_, _, frame, inner] = rule.prop.spine().1[..] else { return Ok(None) };
+            let proof =
+                self.wp_lemma("frame_evaluates", &[language, whole, frame, inner], &[rule.proof])?;
+            return Ok(Some((frame, inner, proof)));
+        }
+        let (View::App(frame, inner), None) = (whole.view(), whole.as_constructor()) else {
+            return Ok(None);
+        };
+        let evaluates = self.constant(EVALUATES_IN)?;
+        for hyp in self.hyps(goal)? {
+            if let Some([stated, context]) = hyp.known.prop.args_of(evaluates)
+                && context == frame
+                && self.unify(stated, language)?
+            {
+                return Ok(Some((frame, inner, hyp.known.proof)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The context of `focus`, also if it is empty, and the proof of `evaluates_in language K`.
+    pub(super) fn context_of(
+        &mut self,
+        goal: &Goal,
+        language: Term,
+        focus: Focus,
+    ) -> Result<(Term, Pf)> {
+        if let Some(context) = focus.context {
+            return Ok(context);
+        }
+        let lawful = self.constant("is_language")?.apply(&[language])?;
+        let lawful = self.subgoal(&goal.context, lawful);
+        if !self.side_condition(&lawful)? {
+            return Err(self.unsolved(&lawful).hint("register its proof with `Hint Resolve`"));
+        }
+        let hole = self.fresh_var(Name::new("e"), focus.inner.ty());
+        let proof = self.wp_lemma("evaluates_here", &[language], &[lawful.hole])?;
+        Ok((Term::lambda(&[hole], Term::var(hole))?, proof))
+    }
+
+    /// The part of `expr` that is evaluated next.
+    pub(super) fn redex(&mut self, goal: &Goal, language: Term, expr: Term) -> Result<Focus> {
+        Ok(self
+            .foci_in(goal, language, expr)?
+            .pop()
+            .unwrap_or(Focus { inner: expr, context: None }))
+    }
+
+    /// As [`Prover::foci`], for any expression.
+    pub(super) fn foci_in(
+        &mut self,
+        goal: &Goal,
+        language: Term,
+        expr: Term,
+    ) -> Result<Vec<Focus>> {
+        let mut foci = vec![Focus { inner: expr, context: None }];
         while let Some(&Focus { inner: whole, context: outer }) = foci.last() {
             irisrs_kernel::budget::spend(10)?;
-            let Some(rule) = self.fact_for(goal, "wp_frame", (wp.language, whole), first_two)?
-            else {
+            let Some((frame, inner, proof)) = self.outer_frame(goal, language, whole)? else {
                 break;
             };
-            let [_, _, frame, inner] = rule.prop.spine().1[..] else { break };
-            if self.as_value(goal, wp.language, inner)?.is_some() {
+            if self.as_value(goal, language, inner)?.is_some() {
                 break;
             }
-            let proof = self.wp_lemma(
-                "frame_evaluates",
-                &[wp.language, whole, frame, inner],
-                &[rule.proof],
-            )?;
             let context = match outer {
                 None => (frame, proof),
                 Some((outer, outer_proof)) => {
@@ -196,7 +266,7 @@ impl Prover<'_> {
                         both,
                         self.wp_lemma(
                             "evaluates_compose",
-                            &[wp.language, outer, frame],
+                            &[language, outer, frame],
                             &[outer_proof, proof],
                         )?,
                     )
@@ -263,9 +333,7 @@ impl Prover<'_> {
         };
         match head_const(mode).map(|mode| mode.name().as_str()) {
             Some("Safe") if from == to => {
-                // After a fork, it is the last part that goes on with a program.
-                let last = rest.args_of(connectives().sep).map_or(rest, |[_, last]| last);
-                let keeps = !absorbs_view_shift(rest) && Program::of(last).is_none();
+                let keeps = keeps_view_shift(rest);
                 let entails = self.wp_lemma(
                     if keeps { "safe_shift" } else { "safe_shift_intro" },
                     &[from, rest],
@@ -296,7 +364,8 @@ impl Prover<'_> {
         for focus in self.foci(&goal, wp)? {
             let apply = |p: &mut Self| {
                 let goal = p.bind_at(&goal, wp, focus)?;
-                let (held, premises) = hold(p, &goal)?;
+                let (held, mut premises) = hold(p, &goal)?;
+                let held = p.aim_at_source(held, &[], &mut premises)?;
                 let goals = p.apply_held(held)?;
                 p.settle([premises, goals].concat())
             };
@@ -319,6 +388,13 @@ impl Prover<'_> {
         let redex = self.foci(goal, wp)?.last().map_or(wp.expr, |focus| focus.inner);
         Ok(self.failure(format!("the next redex is {{}}, which is no {kind}"), &[redex]))
     }
+}
+
+/// Whether a view shift before `prop` is worth having.
+pub(super) fn keeps_view_shift(prop: Term) -> bool {
+    // After a fork, it is the last part that goes on with a program.
+    let last = prop.args_of(connectives().sep).map_or(prop, |[_, last]| last);
+    !absorbs_view_shift(prop) && Program::of(last).is_none()
 }
 
 fn absorbs_view_shift(prop: Term) -> bool {
