@@ -85,9 +85,12 @@ impl Source {
 
     /// The supplies among its steps, from position `from` on.
     fn supplies(&self, from: usize) -> Vec<&Supply> {
-        let supply =
-            |step| if let &Argument::Supply(ref supply) = step { Some(supply) } else { None };
-        self.steps[from..].iter().filter_map(supply).collect()
+        let steps = self.steps[from..].iter();
+        steps
+            .filter_map(
+                |step| if let Argument::Supply(supply) = step { Some(supply) } else { None },
+            )
+            .collect()
     }
 
     pub(super) fn is_plain(&self) -> bool {
