@@ -11,7 +11,7 @@ use crate::module::{Imports, Module};
 use crate::session::{Sentence, Session, Verb, is_coq_library, required, unsets_prelude};
 
 /// The number of errors after which the rest of a script is left unread.
-const MAX_ERRORS: usize = 1000;
+pub(crate) const MAX_ERRORS: usize = 1000;
 
 /// What a script asks for, which can be told without running it.
 pub struct Header {
@@ -118,6 +118,11 @@ impl Runner {
     /// The state that has been reached.
     pub fn session(&self) -> &Session {
         &self.session
+    }
+
+    /// Whether it is inside no proof, be that open or failed.
+    pub(crate) fn is_between_commands(&self) -> bool {
+        self.mode != Mode::Skipping && !self.session.in_proof()
     }
 
     /// Runs or skips the sentence at `span` of `source`, and gives all that there is to say.

@@ -6,6 +6,7 @@ mod check;
 mod decide;
 mod explore;
 mod imports;
+mod lsp;
 mod model;
 mod output;
 mod progress;
@@ -57,6 +58,8 @@ enum Command {
     Run(explore::RunOptions),
     /// Decide fair, termination-preserving refinement by exploring every interleaving
     Refines(explore::RefinesOptions),
+    /// Serve an editor, by the Language Server Protocol on the standard streams
+    Lsp(lsp::Options),
 }
 
 /// The option of every command that loads scripts.
@@ -86,6 +89,7 @@ pub fn run() -> ExitCode {
         Command::Model(options) => model::run(&options),
         Command::Run(options) => explore::run(&options),
         Command::Refines(options) => explore::refines(&options),
+        Command::Lsp(options) => lsp::run(&options),
     };
     ExitCode::from(match status {
         Status::Holds => 0,

@@ -6,7 +6,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::files::EXTENSION;
+use hashbrown::HashMap;
+
+use super::files::{self, EXTENSION, Unreadable};
 
 /// The module that every script imports unless it says otherwise.
 pub(super) const PRELUDE: &str = "prelude";
@@ -25,6 +27,8 @@ pub(super) struct Finder {
     current: PathBuf,
     /// The folders that were asked for, outermost first.
     roots: Vec<PathBuf>,
+    /// The texts that an editor holds, which count in place of their files.
+    pub unsaved: HashMap<Location, String>,
 }
 
 impl Finder {
@@ -34,7 +38,7 @@ impl Finder {
         let folders = paths.iter().filter(|path| path.is_dir());
         let mut roots: Vec<PathBuf> = folders.filter_map(|path| path.canonicalize().ok()).collect();
         roots.sort();
-        Finder { current, roots }
+        Finder { current, roots, unsaved: HashMap::new() }
     }
 
     /// The location of the file at `path`, which need not exist.
@@ -42,6 +46,17 @@ impl Finder {
         let path = self.current.join(path);
         let resolved = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
         Location::File(resolved().unwrap_or(path))
+    }
+
+    /// The text of the module at `location`.
+    pub(super) fn read(&self, location: &Location) -> Result<String, Unreadable> {
+        match (self.unsaved.get(location), location) {
+            (Some(text), _) => Ok(text.clone()),
+            (_, Location::Embedded(name)) => {
+                Ok(irisrs_proofs::module(name).unwrap_or_default().into())
+            }
+            (_, Location::File(path)) => files::read(path),
+        }
     }
 
     /// What messages call the module at `location`.
@@ -131,7 +146,9 @@ impl Finder {
 
     fn within(&self, folder: &Path, name: &str) -> Option<Location> {
         let path = folder.join(relative_path(name));
-        path.is_file().then(|| self.locate(&path))
+        let is_unsaved =
+            || !self.unsaved.is_empty() && self.unsaved.contains_key(&self.locate(&path));
+        (path.is_file() || is_unsaved()).then(|| self.locate(&path))
     }
 }
 

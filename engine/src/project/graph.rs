@@ -6,7 +6,7 @@ use blake3::{Hash, Hasher};
 use hashbrown::HashMap;
 use irisrs_kernel::Name;
 
-use super::files::{self, Unreadable};
+use super::files::Unreadable;
 use super::find::{Finder, Location, PRELUDE};
 use crate::module::ImportError;
 use crate::script::Header;
@@ -15,6 +15,7 @@ use crate::source::Source;
 /// A module that has been read but not checked.
 pub(super) struct Node {
     pub name: Name,
+    pub location: Location,
     pub source: Arc<Source>,
     pub prelude: Option<Edge>,
     pub imports: Vec<(Name, Edge)>,
@@ -100,14 +101,11 @@ impl<'a> Graph<'a> {
             let cycle = path[start..].iter().chain([&path[start]]);
             return Err(ImportError::Cycle { modules: cycle.map(|visit| visit.name).collect() });
         }
-        let text = match &target {
-            Location::Embedded(name) => irisrs_proofs::module(name).unwrap_or_default().to_owned(),
-            Location::File(file) => files::read(file).map_err(|error| {
-                let reason = error.to_string();
-                self.unreadable.push(error);
-                ImportError::Unreadable { reason }
-            })?,
-        };
+        let text = self.finder.read(&target).map_err(|error| {
+            let reason = error.to_string();
+            self.unreadable.push(error);
+            ImportError::Unreadable { reason }
+        })?;
         let source = Source::new(self.finder.display(&target), text);
         path.push(self.visit(target, source));
         Ok(None)
@@ -141,8 +139,8 @@ impl<'a> Graph<'a> {
         let mut edges = edges.into_iter();
         let prelude = prelude.and_then(|_| edges.next());
         let imports = requires.into_iter().zip(edges).collect();
-        self.positions.insert(location, self.nodes.len());
+        self.positions.insert(location.clone(), self.nodes.len());
         let (source, key) = (Arc::new(source), hasher.finalize());
-        self.nodes.push(Node { name, source, prelude, imports, key });
+        self.nodes.push(Node { name, location, source, prelude, imports, key });
     }
 }

@@ -18,7 +18,7 @@ use crate::module::{ImportError, Imports, Module};
 use crate::script;
 use crate::source::Source;
 use crate::world::World;
-use find::Finder;
+use find::{Finder, Location};
 use graph::{Edge, Graph, Node};
 
 pub use cache::Cache;
@@ -57,6 +57,8 @@ pub struct Checked {
     pub module: Arc<Module>,
     /// Whether it was asked for, and not only imported.
     pub requested: bool,
+    /// Its file, unless it is embedded in the program.
+    pub(crate) path: Option<PathBuf>,
 }
 
 /// How far a run has come, in bytes of scripts.
@@ -116,6 +118,21 @@ impl Project {
         self.finder.name(&self.finder.locate(path))
     }
 
+    /// Has imports of the file at `path` read `text` in its place, or read the file again.
+    pub(crate) fn set_unsaved(&mut self, path: &Path, text: Option<&str>) {
+        let location = self.finder.locate(path);
+        match text {
+            Some(text) => self.finder.unsaved.insert(location, text.to_owned()),
+            None => self.finder.unsaved.remove(&location),
+        };
+    }
+
+    /// Forgets the modules that are `unwanted`.
+    pub(crate) fn forget(&self, unwanted: impl Fn(&Arc<Module>) -> bool) {
+        let mut modules = self.modules.lock().unwrap_or_else(PoisonError::into_inner);
+        modules.retain(|_, slot| !slot.get().is_some_and(&unwanted));
+    }
+
     /// Fills a slot for each of `nodes`.
     fn build(&self, nodes: &[Node], observer: Observer) -> Vec<Arc<Slot>> {
         let slots: Vec<Arc<Slot>> = {
@@ -166,7 +183,11 @@ fn imports(node: &Node, slots: &[Arc<Slot>]) -> Imports {
 fn checked(nodes: &[Node], slots: &[Arc<Slot>], requested: impl Fn(usize) -> bool) -> Vec<Checked> {
     let files = nodes.iter().zip(slots).enumerate().filter_map(|(position, (node, slot))| {
         let (source, module) = (Arc::clone(&node.source), Arc::clone(slot.get()?));
-        Some(Checked { source, module, requested: requested(position) })
+        let path = match &node.location {
+            Location::File(path) => Some(path.clone()),
+            Location::Embedded(_) => None,
+        };
+        Some(Checked { source, module, requested: requested(position), path })
     });
     files.collect()
 }

@@ -7,6 +7,7 @@ mod define;
 mod import;
 mod lemma;
 mod programs;
+mod names;
 mod proving;
 mod query;
 mod schedule;
@@ -19,7 +20,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use irisrs_kernel::{Name, budget};
-use irisrs_syntax::{Declaration, Error, Ident, Parser, Scope, Span, closest, qualified};
+use irisrs_syntax::{Declaration, Error, Fact, Ident, Parser, Scope, Span, closest, qualified};
 use rpds::{HashTrieSetSync, ListSync, VectorSync};
 
 use crate::diagnostic::{Diagnostic, Kind};
@@ -31,6 +32,7 @@ use proving::Proving;
 pub use decide::Decision;
 pub(crate) use import::{is_coq_library, required, unsets_prelude};
 pub use programs::Program;
+pub(crate) use names::Sort;
 pub(crate) use sentence::{Sentence, Verb, keywords};
 
 /// The steps of work that one sentence may take.
@@ -155,6 +157,15 @@ impl Session {
     /// What this module gives to its importers.
     pub(crate) fn items(&self) -> Vec<Item> {
         self.items.iter().cloned().collect()
+    }
+
+    /// The theorems that have been stated since this session was `earlier`.
+    pub(crate) fn facts_since(&self, earlier: &Session) -> Vec<Arc<Fact>> {
+        let fact = |at: usize| match &self.items[at] {
+            Item::Theorem(fact) => Some(Arc::clone(fact)),
+            _ => None,
+        };
+        (earlier.items.len()..self.items.len()).filter_map(fact).collect()
     }
 
     /// Notes that what `sentence` was to define stays undefined, so that its uses need no report.

@@ -12,7 +12,7 @@ use rustyline::{CompletionType, Config, Context, Helper};
 
 use super::commands;
 use crate::project::user_folder;
-use crate::session::{Session, keywords};
+use crate::session::Session;
 
 /// Reads lines from the terminal.
 pub(super) struct Editor {
@@ -74,27 +74,14 @@ impl Names {
             line.trim_end_matches(in_word).len()
         };
         let word = &line[start..];
-        let globals = self.0.scope().names().flat_map(|name| {
-            let full = name.as_str();
-            let suffixes = full.match_indices('.').map(|(dot, _)| &full[dot + 1..]).chain([full]);
-            suffixes.filter(|suffix| word.contains('.') || !suffix.contains('.'))
-        });
-        let tactics = irisrs_tactics::tactic_names().iter().map(|(name, _)| *name);
-        let modules = irisrs_proofs::MODULES.iter().map(|(name, _)| *name);
-        let locals = self.0.local_names();
-        let mut names: Vec<&str> = match line {
-            _ if word.starts_with(':') => commands::NAMES.to_vec(),
-            _ if line.starts_with("Require") && start > 0 => {
-                modules.chain(["Import", "Export"]).collect()
-            }
-            _ if word.is_empty() => Vec::new(),
-            _ => globals.chain(tactics).chain(keywords()).collect(),
-        };
-        names.extend(locals.iter().map(String::as_str));
-        names.retain(|name| name.starts_with(word));
-        names.sort_unstable();
-        names.dedup();
-        (start, names.into_iter().map(str::to_owned).collect())
+        if word.starts_with(':') {
+            let fitting = commands::NAMES.iter().filter(|name| name.starts_with(word));
+            return (start, fitting.map(|name| (*name).to_owned()).collect());
+        }
+        (
+            start,
+            self.0.completions(&line[..start], word).into_iter().map(|(name, _)| name).collect(),
+        )
     }
 }
 

@@ -1,0 +1,129 @@
+//! Hover, go to definition, and the outline.
+
+use std::fs;
+use std::iter::Peekable;
+use std::path::PathBuf;
+
+use irisrs_syntax::Span;
+use serde_json::{Value, json};
+
+use super::text::{Text, uri_of};
+use super::workspace::Cursor;
+use crate::outline::{Entry, declared_at, outline, word_at};
+use crate::project::{Checked, user_folder};
+use crate::session::Session;
+
+impl Cursor<'_> {
+    fn word(&self) -> &str {
+        &self.text.as_str()[word_at(self.text.as_str(), self.offset)]
+    }
+
+    /// Asks the state at the cursor, and then the one that knows what is being declared there.
+    fn ask<T>(&self, question: impl Fn(&Session) -> Option<T>) -> Option<T> {
+        question(&self.session).or_else(|| question(self.afterwards?))
+    }
+}
+
+/// What the name under the cursor is, and then the goals.
+pub(super) fn hover(cursor: &Cursor) -> Value {
+    let word = cursor.word();
+    let tactic = irisrs_tactics::tactic_names().iter().find(|(name, _)| *name == word);
+    let tactic = tactic.filter(|_| cursor.session.in_proof());
+    let name = match tactic {
+        Some((name, help)) => Some(format!("`{name}`: {help}")),
+        None => cursor.ask(|session| session.describe(word)).map(|text| fenced(&text)),
+    };
+    let parts: Vec<String> =
+        name.into_iter().chain(cursor.session.goals().map(|g| fenced(&g))).collect();
+    if parts.is_empty() {
+        return Value::Null;
+    }
+    json!({ "contents": { "kind": "markdown", "value": parts.join("\n\n---\n\n") } })
+}
+
+/// A block of code, behind a fence that nothing in it can close.
+fn fenced(code: &str) -> String {
+    let longest = code.split(|c| c != '`').map(str::len).max().unwrap_or(0);
+    let fence = "`".repeat(3.max(longest + 1));
+    format!("{fence}irisrs\n{}\n{fence}", code.trim_end())
+}
+
+/// Where the name under the cursor is declared: in this text, or in the latest import that fits.
+pub(super) fn definition(cursor: &Cursor) -> Value {
+    let word = cursor.word();
+    if word.is_empty() || cursor.session.local_names().iter().any(|local| local == word) {
+        return Value::Null;
+    }
+    // A tactic, an abbreviation or a module has no qualified name, and is looked for as written.
+    let qualified = cursor.ask(|session| session.resolve(word));
+    let qualified = qualified.filter(|name| word.ends_with(name.base()));
+    let find = |module: &str, source: &str| {
+        let entries = || outline(source);
+        match qualified {
+            _ if module == word => Some(Span::default()),
+            Some(name) => {
+                let path = name.as_str().strip_prefix(module)?.strip_prefix('.')?;
+                declared_at(source, &entries(), path)
+            }
+            None if !source.contains(word) => None,
+            None => entries().iter().find(|entry| entry.path == word).map(|entry| entry.ident.span),
+        }
+    };
+    let here = find(cursor.module.as_str(), cursor.text.as_str());
+    let here = here.map(|span| json!({ "uri": cursor.uri, "range": cursor.text.range(span) }));
+    let imported = |file: &Checked| {
+        let span = find(file.module.name().as_str(), file.source.text())?;
+        let path = file.path.clone().or_else(|| library_file(file))?;
+        Some(json!({ "uri": uri_of(&path), "range": Text::new(file.source.text()).range(span) }))
+    };
+    here.or_else(|| cursor.imported.iter().rev().find_map(imported)).unwrap_or_default()
+}
+
+/// A copy of an embedded module for an editor to open. The whole library is written beside it, in
+/// the cache folder, so that the copy finds its imports. A copy that has been changed is restored.
+fn library_file(file: &Checked) -> Option<PathBuf> {
+    let mut hasher = blake3::Hasher::new();
+    irisrs_proofs::MODULES.iter().for_each(|(_, text)| _ = hasher.update(text.as_bytes()));
+    let folder = user_folder()?.join(format!("library-{}", &hasher.finalize().to_hex()[..16]));
+    let path_of = |name: &str| folder.join(format!("{}.irisrs", name.replace('.', "/")));
+    for (name, text) in irisrs_proofs::MODULES {
+        let path = path_of(name);
+        if fs::read(&path).ok().as_deref() != Some(text.as_bytes()) {
+            fs::create_dir_all(path.parent()?).and_then(|()| fs::write(&path, text)).ok()?;
+        }
+    }
+    std::path::absolute(path_of(file.module.name().as_str())).ok()
+}
+
+/// The declarations, inside their sections and modules.
+pub(super) fn symbols(text: &Text) -> Value {
+    /// Deeper blocks are listed flat, since editors read JSON by recursion.
+    const MAX_DEPTH: usize = 20;
+    fn level(
+        text: &Text,
+        entries: &mut Peekable<impl Iterator<Item = Entry>>,
+        depth: usize,
+    ) -> Value {
+        let mut symbols = Vec::new();
+        while let Some(entry) = entries.next_if(|entry| entry.depth >= depth) {
+            let kind = match entry.keyword {
+                "Module" => 2,
+                "Section" => 3,
+                "Class" => 11,
+                "Inductive" | "Variant" => 10,
+                "Record" | "Structure" => 23,
+                "Definition" | "Fixpoint" | "Guarded" | "Ltac" | "Notation" => 12,
+                _ => 14,
+            };
+            let children =
+                if depth < MAX_DEPTH { level(text, entries, depth + 1) } else { json!([]) };
+            symbols.push(json!({
+                "name": entry.ident.name.as_str(), "detail": entry.keyword, "kind": kind,
+                "range": text.range(entry.span), "selectionRange": text.range(entry.ident.span),
+                "children": children,
+            }));
+        }
+        symbols.into()
+    }
+    level(text, &mut outline(text.as_str()).into_iter().peekable(), 0)
+}
