@@ -5,7 +5,7 @@
 //! - a [`Session`] runs one sentence at a time, and a copy of it is a state to go back to;
 //! - [`script::check`] runs a whole script, goes on after errors, and gives a [`Module`];
 //! - a [`project::Project`] finds imports, keeps the cache and checks files on all cores;
-//! - [`cli`] is the command line, with the REPL and the language server.
+//! - [`cli`] is the command line, with the REPL, the language server and the web pages.
 //!
 //! Tactics and elaboration are not trusted. A lemma is recorded only if the kernel's theorem is
 //! closed, assumes nothing, and concludes exactly the statement.
@@ -19,6 +19,7 @@ mod diagnostic;
 mod lsp;
 mod module;
 mod outline;
+mod pages;
 mod session;
 mod source;
 mod world;

@@ -27,6 +27,12 @@ pub(crate) struct Entry {
     pub depth: usize,
 }
 
+impl Entry {
+    pub(crate) fn is_block(&self) -> bool {
+        ["Section", "Module"].contains(&self.keyword)
+    }
+}
+
 /// The entries of `source`, in order.
 pub(crate) fn outline(source: &str) -> Vec<Entry> {
     let (scope, mut entries) = (Scope::new(), Vec::<Entry>::new());
@@ -65,8 +71,7 @@ pub(crate) fn outline(source: &str) -> Vec<Entry> {
 /// field is found inside its datatype, and a fact such as `list_ind` at what it comes with.
 pub(crate) fn declared_at(source: &str, entries: &[Entry], path: &str) -> Option<Span> {
     let named = |path: &str| {
-        let mut declarations =
-            entries.iter().filter(|e| !["Section", "Module"].contains(&e.keyword));
+        let mut declarations = entries.iter().filter(|e| !e.is_block());
         declarations.find(|entry| entry.path == path).map(|entry| entry.ident.span)
     };
     let base = Name::new(path).base();

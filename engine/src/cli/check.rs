@@ -21,19 +21,28 @@ pub(super) struct Options {
     /// Only warn of `Axiom` and `Admitted`
     #[arg(long)]
     allow_admitted: bool,
+    /// Check again whenever a script changes
+    #[arg(long)]
+    watch: bool,
     /// Scripts, and folders of scripts
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
 }
 
 pub(super) fn run(options: &Options) -> Status {
-    let outcome = options.caching.check(&options.paths);
     let reporter = Reporter { json: options.json, allow_admitted: options.allow_admitted };
-    let tally = report(&outcome, reporter, true);
-    if !options.json && tally.status != Status::WrongCall {
-        summarise(&outcome, &tally);
+    let conclude = |outcome: &Outcome| {
+        let tally = report(outcome, reporter, true);
+        if !options.json && tally.status != Status::WrongCall {
+            summarise(outcome, &tally);
+        }
+        tally.status
+    };
+    if options.watch {
+        return super::watch::run(&options.caching, &options.paths, conclude);
     }
-    let status = tally.status;
+    let outcome = options.caching.check(&options.paths);
+    let status = conclude(&outcome);
     // The process is about to end, which frees all this faster.
     std::mem::forget(outcome);
     status

@@ -4,13 +4,17 @@ mod algebras;
 mod audit;
 mod check;
 mod decide;
+mod doc;
 mod explore;
 mod imports;
 mod lsp;
+mod manual;
 mod model;
+mod new;
 mod output;
 mod progress;
 mod repl;
+mod watch;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -19,24 +23,9 @@ use clap::{Args, Parser, Subcommand};
 
 use crate::project::{Cache, Outcome, Project, within_cap};
 
-const EXAMPLES: &str = "\
-Examples:
-  irisrs check proof.irisrs     check one file
-  irisrs check .                check every script under this folder
-  irisrs repl proof.irisrs      step through a file
-  irisrs audit proof.irisrs     see what its theorems trust
-  irisrs decide 'P ∗ Q ⊢ P'     prove an entailment, or see a countermodel
-  irisrs run 'ml{ 6 * 7 }'      run a program
-  irisrs refines 'ml{ 6 * 7 }' 'chan{ 42 }'
-                                decide a refinement, or see the schedule that breaks it
-
-Exit status:
-  0 it holds, 1 it does not, 2 a wrong call or a file that cannot be read,
-  3 undecided within the limits";
-
 /// A proof assistant for a linear Iris: concurrent, termination-preserving refinement.
 #[derive(Parser)]
-#[command(name = "irisrs", version, after_help = EXAMPLES)]
+#[command(name = "irisrs", version)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -60,6 +49,14 @@ enum Command {
     Refines(explore::RefinesOptions),
     /// Serve an editor, by the Language Server Protocol on the standard streams
     Lsp(lsp::Options),
+    /// Write web pages with the goals of every sentence
+    Doc(doc::Options),
+    /// Make a starter project
+    New(new::Options),
+    /// Print the script that completes irisrs's arguments in a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the man page
+    Man,
 }
 
 /// The option of every command that loads scripts.
@@ -81,7 +78,7 @@ enum Status {
 
 /// Runs the command that the program's arguments name.
 pub fn run() -> ExitCode {
-    let status = match Cli::parse().command {
+    let status = match manual::parse().command {
         Command::Check(options) => check::run(&options),
         Command::Repl(options) => repl::run(&options),
         Command::Audit(options) => audit::run(&options),
@@ -90,6 +87,10 @@ pub fn run() -> ExitCode {
         Command::Run(options) => explore::run(&options),
         Command::Refines(options) => explore::refines(&options),
         Command::Lsp(options) => lsp::run(&options),
+        Command::Doc(options) => doc::run(&options),
+        Command::New(options) => new::run(&options),
+        Command::Completions { shell } => manual::completions(shell),
+        Command::Man => manual::man_page(),
     };
     ExitCode::from(match status {
         Status::Holds => 0,

@@ -4,6 +4,7 @@
 
 use std::fmt::Display;
 use std::io::{IsTerminal, Write, stderr, stdout};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use serde_json::{Value, json};
@@ -17,14 +18,21 @@ const MAX_GOAL_LINES: usize = 120;
 /// The most bytes of a span that a message marks.
 const MAX_MARKED: usize = 400;
 
+static CLOSED: AtomicBool = AtomicBool::new(false);
+
 /// Writes a line to the standard output.
 pub(super) fn say(text: impl Display) {
-    stdout().write_all(format!("{text}\n").as_bytes()).ok();
+    CLOSED.fetch_or(stdout().write_all(format!("{text}\n").as_bytes()).is_err(), Ordering::Relaxed);
 }
 
 /// Writes a line to the standard error.
 pub(super) fn note(text: impl Display) {
-    stderr().write_all(format!("{text}\n").as_bytes()).ok();
+    CLOSED.fetch_or(stderr().write_all(format!("{text}\n").as_bytes()).is_err(), Ordering::Relaxed);
+}
+
+/// Whether something could not be written. A command that has no end of its own then stops.
+pub(super) fn is_closed() -> bool {
+    CLOSED.load(Ordering::Relaxed)
 }
 
 /// Writes an error that belongs to no place in a script.
@@ -60,7 +68,7 @@ impl Reporter {
         kind.is_error() || (kind == Kind::Admitted && !self.allow_admitted)
     }
 
-    fn object(self, source: &Source, diagnostic: &Diagnostic) -> Value {
+    pub(super) fn object(self, source: &Source, diagnostic: &Diagnostic) -> Value {
         let Diagnostic { kind, span, message, goal, note, hint } = diagnostic;
         let ((line, column), end) = (source.position(span.start), source.position(span.end));
         let severity = match kind {

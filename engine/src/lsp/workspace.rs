@@ -13,7 +13,7 @@ use super::document::{Document, Stale, is_stale};
 use super::protocol::Refusal;
 use super::text::{Text, path_of};
 use crate::diagnostic::{Diagnostic, Kind};
-use crate::project::{Checked, Project};
+use crate::project::{Checked, Outcome, Project};
 use crate::session::Session;
 
 /// How long a check may run before what it has found so far is shown.
@@ -34,7 +34,7 @@ struct Open {
     text: Text,
     document: Document,
     /// All that it imports, directly or not. `None` if that may have changed.
-    imported: Option<Vec<Checked>>,
+    imported: Option<Outcome>,
     /// When it was last edited or reported on. `None` once the report is final.
     waiting_since: Option<Instant>,
 }
@@ -139,7 +139,7 @@ impl Workspace {
         let session = open.document.session_at(offset)?;
         let Open { uri, text, document, imported, .. } = open;
         let (afterwards, module) = (document.session_after(offset), document.name());
-        let imported = imported.as_deref().unwrap_or_default();
+        let imported = imported.as_ref().map_or(&[][..], |outcome| &outcome.files);
         Ok(Cursor { uri, text, offset, session, afterwards, module, imported })
     }
 }
@@ -164,7 +164,7 @@ impl Open {
             self.waiting_since = Some(Instant::now());
             project.forget(|module| Arc::strong_count(module) == 1);
         }
-        self.imported = Some(outcome.files);
+        self.imported = Some(outcome);
         Ok(())
     }
 
@@ -178,13 +178,8 @@ impl Open {
 
     /// The first error among the imports, placed at the first `Require`.
     fn broken_import(&self) -> Option<Diagnostic> {
-        let (file, error) = self.imported.iter().flatten().find_map(|file| {
-            Some((file, file.module.diagnostics().iter().find(|d| d.kind.is_error())?))
-        })?;
-        let (name, line) = (file.source.name(), file.source.position(error.span.start).0);
         let at = self.text.as_str().find("Require").unwrap_or(0);
-        let message = format!("an import has an error, at {name}:{line}: {}", error.message);
-        Some(Diagnostic::new(error.kind, Span::new(at, at + "Require".len()), message))
+        self.imported.as_ref()?.first_error(Span::new(at, at + "Require".len()))
     }
 
     fn shown(&self, diagnostic: &Diagnostic) -> Value {

@@ -13,7 +13,9 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use blake3::Hash;
 use hashbrown::{HashMap, HashSet};
+use irisrs_syntax::Span;
 
+use crate::diagnostic::Diagnostic;
 use crate::module::{ImportError, Imports, Module};
 use crate::script;
 use crate::source::Source;
@@ -59,6 +61,19 @@ pub struct Checked {
     pub requested: bool,
     /// Its file, unless it is embedded in the program.
     pub(crate) path: Option<PathBuf>,
+    pub(crate) imports: Imports,
+}
+
+impl Outcome {
+    /// The first error in any of the files, as an error at `span` of a script that imports them.
+    pub(crate) fn first_error(&self, span: Span) -> Option<Diagnostic> {
+        let (source, error) = self.files.iter().find_map(|file| {
+            Some((&file.source, file.module.diagnostics().iter().find(|d| d.kind.is_error())?))
+        })?;
+        let (name, line) = (source.name(), source.position(error.span.start).0);
+        let message = format!("an import has an error, at {name}:{line}: {}", error.message);
+        Some(Diagnostic::new(error.kind, span, message))
+    }
 }
 
 /// How far a run has come, in bytes of scripts.
@@ -187,7 +202,13 @@ fn checked(nodes: &[Node], slots: &[Arc<Slot>], requested: impl Fn(usize) -> boo
             Location::File(path) => Some(path.clone()),
             Location::Embedded(_) => None,
         };
-        Some(Checked { source, module, requested: requested(position), path })
+        Some(Checked {
+            source,
+            module,
+            requested: requested(position),
+            path,
+            imports: imports(node, slots),
+        })
     });
     files.collect()
 }

@@ -6,8 +6,8 @@ mod decide;
 mod define;
 mod import;
 mod lemma;
-mod programs;
 mod names;
+mod programs;
 mod proving;
 mod query;
 mod schedule;
@@ -31,8 +31,8 @@ use proving::Proving;
 
 pub use decide::Decision;
 pub(crate) use import::{is_coq_library, required, unsets_prelude};
-pub use programs::Program;
 pub(crate) use names::Sort;
+pub use programs::Program;
 pub(crate) use sentence::{Sentence, Verb, keywords};
 
 /// The steps of work that one sentence may take.

@@ -56,13 +56,11 @@ impl Session {
         said.ok()?.pop().map(|answer| answer.message)
     }
 
-    /// The qualified name of the fact, constant or type that `name` means, unless the goal has a
-    /// variable or a hypothesis of that name.
+    /// The qualified name of the fact, constant or type that `name` means, unless the goal hides it.
     pub(crate) fn resolve(&self, name: &str) -> Option<Name> {
         let scope = self.scope();
         let global = scope.fact(name).map(|fact| fact.name);
         let global = global.or_else(|| scope.constant(name).map(|constant| constant.name()));
-        let global = global.or_else(|| scope.type_con(name).map(|con| con.name()));
-        global.filter(|_| !self.local_names().iter().any(|local| local == name))
+        global.or_else(|| scope.type_con(name).map(|con| con.name()))
     }
 }

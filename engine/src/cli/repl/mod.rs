@@ -3,6 +3,7 @@
 mod commands;
 mod editor;
 mod history;
+mod json;
 
 use std::io::{BufRead, IsTerminal, Read, stdin};
 use std::path::PathBuf;
@@ -22,6 +23,9 @@ use history::History;
 pub(super) struct Options {
     #[command(flatten)]
     caching: Caching,
+    /// Read a request on each line, and reply to each with a JSON object
+    #[arg(long)]
+    json: bool,
     /// A script to step through
     file: Option<PathBuf>,
 }
@@ -40,6 +44,9 @@ struct Repl {
 }
 
 pub(super) fn run(options: &Options) -> Status {
+    if options.json {
+        return json::run(options.caching.project(&[]), options.file.as_deref());
+    }
     let history = match History::new(options.caching.project(&[]), options.file.as_deref()) {
         Ok(history) => history,
         Err(status) => return status,

@@ -1,0 +1,49 @@
+//! `irisrs new`.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::Status;
+use super::output::{complain, say};
+use crate::project::Reason;
+
+const STARTER: &[(&str, &str)] = &[
+    ("README.md", include_str!("../../starter/README.md")),
+    ("basics.irisrs", include_str!("../../starter/basics.irisrs")),
+    ("program.irisrs", include_str!("../../starter/program.irisrs")),
+];
+
+#[derive(Args)]
+pub(super) struct Options {
+    /// The folder to put it in, which is made if need be
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+}
+
+pub(super) fn run(Options { folder }: &Options) -> Status {
+    let mut paths = STARTER.iter().map(|(name, _)| folder.join(name));
+    if let Some(taken) = paths.find(|path| path.symlink_metadata().is_ok()) {
+        complain(format!(
+            "{} exists, so nothing is written; choose another folder",
+            taken.display()
+        ));
+        return Status::WrongCall;
+    }
+    if let Err(error) = write(folder) {
+        complain(format!("cannot write to {}: {}", folder.display(), Reason::from(error)));
+        return Status::WrongCall;
+    }
+    say(format!("Made a project in {}. Go there, and run `irisrs check .`", folder.display()));
+    Status::Holds
+}
+
+fn write(folder: &Path) -> io::Result<()> {
+    fs::create_dir_all(folder)?;
+    let create = |(name, text): &(&str, &str)| {
+        File::create_new(folder.join(name))?.write_all(text.as_bytes())
+    };
+    STARTER.iter().try_for_each(create)
+}
