@@ -173,3 +173,19 @@ fn attribute(parser: &mut Parser) -> Result<bool> {
     parser.expect("]")?;
     Ok(word.name.as_str() == "local")
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_editors_highlight_every_command() {
+        let editors = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("editors");
+        for file in
+            ["vscode/syntaxes/irisrs.json", "neovim/syntax/irisrs.vim", "emacs/irisrs-mode.el"]
+        {
+            let text = std::fs::read_to_string(editors.join(file)).unwrap();
+            let words: Vec<&str> = text.split(|c: char| !c.is_alphanumeric()).collect();
+            let missing: Vec<&str> = super::keywords().filter(|k| !words.contains(k)).collect();
+            assert!(missing.is_empty(), "editors/{file} lacks {missing:?}");
+        }
+    }
+}

@@ -1,0 +1,20 @@
+;;; test.el --- Drive the mode and the server  -*- lexical-binding: t -*-
+
+;; `editors/test' runs this in the folder of the sample script.
+
+(require 'ert)
+(require 'irisrs-mode)
+
+(ert-deftest irisrs-highlights-and-shows-goals ()
+  (find-file "sample.irisrs")
+  (font-lock-ensure)
+  (search-forward "script")
+  (should (eq (get-text-property (point) 'face) 'font-lock-comment-face))
+  (search-forward "Lem")
+  (should (eq (get-text-property (point) 'face) 'font-lock-keyword-face))
+  (let ((eglot-sync-connect t))
+    (run-hooks 'post-command-hook))
+  (search-forward "Hright]\". ")
+  (let ((hover (jsonrpc-request (eglot-current-server) :textDocument/hover
+                                (eglot--TextDocumentPositionParams) :timeout 120)))
+    (should (string-match-p "\"Hleft\" : 𝓐" (plist-get (plist-get hover :contents) :value)))))

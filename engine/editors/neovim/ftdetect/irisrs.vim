@@ -1,0 +1,1 @@
+autocmd BufRead,BufNewFile *.irisrs setfiletype irisrs

@@ -1,0 +1,51 @@
+// Starts `irisrs lsp`, and keeps the goal panel in step with the cursor.
+
+import { commands, type ExtensionContext, languages, window, workspace } from "vscode";
+import { LanguageClient } from "vscode-languageclient/node";
+
+import { GoalPanel } from "./goals";
+
+let client: LanguageClient | undefined;
+
+async function start(): Promise<void> {
+  await deactivate();
+  const command = workspace.getConfiguration("irisrs").get("path", "irisrs");
+  const documentSelector = ["file", "untitled"].map((scheme) => ({ scheme, language: "irisrs" }));
+  const starting = new LanguageClient("irisrs", "irisrs", { command, args: ["lsp"] }, { documentSelector });
+  try {
+    await starting.start();
+    client = starting;
+  } catch {
+    void window.showErrorMessage(`Cannot start \`${command}\`. Install irisrs, or give its path in the setting irisrs.path.`);
+  }
+}
+
+export async function activate(context: ExtensionContext): Promise<void> {
+  const panel = new GoalPanel(() => client);
+  const refresh = (): void => void panel.refresh();
+  const restart = (): Promise<void> => start().then(refresh);
+  const files = workspace.createFileSystemWatcher("**/*.irisrs");
+  const reread = (): void => void client?.sendNotification("workspace/didChangeWatchedFiles", { changes: [] });
+  context.subscriptions.push(
+    panel,
+    files,
+    ...[files.onDidChange, files.onDidCreate, files.onDidDelete].map((event) => event(reread)),
+    commands.registerCommand("irisrs.showGoals", () => panel.show()),
+    commands.registerCommand("irisrs.restart", restart),
+    workspace.onDidChangeConfiguration((change) => change.affectsConfiguration("irisrs.path") && restart()),
+    window.onDidChangeTextEditorSelection(refresh),
+    window.onDidChangeActiveTextEditor(refresh),
+    // An edit of an import changes the goals, though the cursor stays.
+    languages.onDidChangeDiagnostics(refresh),
+  );
+  await start();
+  if (workspace.getConfiguration("irisrs").get("openGoals")) {
+    await panel.show();
+  }
+}
+
+export async function deactivate(): Promise<void> {
+  const running = client;
+  client = undefined;
+  await running?.dispose();
+}
