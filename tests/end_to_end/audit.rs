@@ -52,3 +52,46 @@ fn every_trusted_rule_is_printed() {
     assert_eq!(printed, trusted);
     assert!(objects.iter().any(|rule| rule["statement"].as_str().unwrap().contains('∗')));
 }
+
+/// Asserts how the audit words the last theorem of `script`.
+#[track_caller]
+fn assert_worded(script: &str, statement: &str) {
+    let sandbox = Sandbox::new();
+    let objects = sandbox.write("a.irisrs", script).run("audit --json a.irisrs").exits(0).objects();
+    assert_eq!(objects.last().unwrap()["statement"], statement);
+}
+
+#[test]
+fn a_name_that_hides_one_of_the_library_is_qualified() {
+    assert_worded("Definition False := True. Goal False. unfold False. done. Qed.", "a.False");
+    assert_worded(
+        "Inductive nat := only. Lemma same (m n : nat) : m = n. by destruct m, n. Qed.",
+        "∀ m n : a.nat, m = n",
+    );
+}
+
+#[test]
+fn the_notations_of_a_script_are_not_used() {
+    assert_worded("Notation False := (0 = 0). Goal False. done. Qed.", "0 = 0");
+    assert_worded(
+        r#"Definition any (P Q : iProp) : Prop := True. Notation "P ⊢ Q" := (any P Q).
+           Lemma weaken (P Q : iProp) : P ∗ Q ⊢ P. unfold any. done. Qed."#,
+        "∀ P Q : iProp, any (P ∗ Q) P",
+    );
+}
+
+#[test]
+fn a_string_does_not_pass_for_a_statement_that_is_cut_short() {
+    assert_worded(
+        r#"Goal "…" = "…" → 1 - 2 ≠ (0 : Z). lia. Qed."#,
+        r#""…" = "…" → 1%Z - 2%Z ≠ 0%Z"#,
+    );
+}
+
+#[test]
+fn a_small_type_variable_is_marked() {
+    assert_worded(
+        "Lemma plain {A : Small} (x y : A) : x ≡ y ⊢ ⌜x = y⌝. apply internal_eq_discrete. Qed.",
+        "∀ x y : A, x ≡ y ⊢ ⌜x = y⌝ (* A : Small *)",
+    );
+}

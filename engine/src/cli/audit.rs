@@ -9,7 +9,7 @@ use serde_json::json;
 
 use super::output::{Reporter, count, say};
 use super::{Caching, Status, check, progress};
-use crate::audit::{Trust, statement};
+use crate::audit::{Library, Trust};
 use crate::module::Module;
 use crate::project::Outcome;
 
@@ -48,11 +48,12 @@ pub(super) fn run(options: &Options) -> Status {
 /// Prints the primitive rules, in the notations of the prelude.
 fn rules(options: &Options) {
     let project = options.caching.project(&[]);
-    let (imports, _) = progress::shown(|observer| project.imports(Path::new("Top"), "", observer));
-    let prelude = imports.prelude.and_then(Result::ok);
+    let (imports, outcome) =
+        progress::shown(|observer| project.imports(Path::new("Top"), "", observer));
+    let wording = Library::among(&outcome.files).wording(&imports.modules());
     for group in irisrs_rules::rules().chunk_by(|a, b| a.group == b.group) {
         for (position, rule) in group.iter().enumerate() {
-            let show = |width| statement(prelude.as_ref(), rule.theorem.conclusion(), width);
+            let show = |width| wording.statement(rule.theorem.conclusion(), width);
             let name = rule.name.as_str();
             if options.json {
                 say(json!({ "name": name, "group": rule.group, "statement": show(ONE_LINE) }));
@@ -71,9 +72,11 @@ fn theorems(outcome: &Outcome, json: bool) {
         .flat_map(|module| module.theorems().map(|fact| (fact.name, own_name(module, fact.name))))
         .collect();
     let (mut total, mut tainted) = (0, 0);
+    let library = Library::among(&outcome.files);
     for file in outcome.files.iter().filter(|file| file.requested) {
+        let wording = library.wording(std::slice::from_ref(&file.module));
         for (position, fact) in file.module.theorems().enumerate() {
-            let show = |width| statement(Some(&file.module), fact.theorem.conclusion(), width);
+            let show = |width| wording.statement(fact.theorem.conclusion(), width);
             let (name, trust) = (own_name(&file.module, fact.name), Trust::of(&fact.theorem));
             let rules: Vec<&str> = trust.rules.iter().map(|rule| rule.as_str()).collect();
             let full: Vec<&str> = trust.assumptions.iter().map(|name| name.as_str()).collect();

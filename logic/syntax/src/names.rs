@@ -47,6 +47,14 @@ impl<T: Clone> Names<T> {
         }
     }
 
+    /// Adds an entry that shadows none.
+    pub fn insert_behind(&mut self, name: Name, value: T) {
+        match self.0.get_mut(name.base()) {
+            Some(entries) => entries.insert(0, (name, value)),
+            None => self.insert(name, value),
+        }
+    }
+
     /// The entries that `written` may mean, latest first.
     pub fn all<'a>(&'a self, written: &str) -> impl Iterator<Item = &'a (Name, T)> {
         let base = written.rsplit('.').next().unwrap_or(written);

@@ -153,6 +153,19 @@ impl Scope {
         }
     }
 
+    /// Names the constant or the type that `declaration` declares, and changes the meaning of no
+    /// text: where its short name is taken, it goes by a qualified one.
+    pub fn declare_behind(&mut self, declaration: &Declaration) {
+        match declaration {
+            Declaration::Constant(constant) => {
+                let meaning = Arc::new(Meaning::constant(*constant));
+                self.terms.insert_behind(constant.name(), [meaning].into());
+            }
+            Declaration::Type(con) => self.types.insert_behind(con.name(), TypeName::Con(*con)),
+            _ => {}
+        }
+    }
+
     fn shadow(&mut self, meaning: &Arc<Meaning>) {
         self.terms.insert(meaning.name, [meaning.clone()].into());
         self.add_pattern(meaning);

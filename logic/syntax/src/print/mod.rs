@@ -41,8 +41,9 @@ pub fn print_faithful(scope: &Scope, locals: &dyn Locals, term: Term, width: usi
     let text = |detail| render(scope, locals, term, TOP, width, detail);
     // No ascription could name an unknown type, or restore what is cut short.
     let has_unknowns = term.type_vars().iter().any(|var| var.meta);
+    let is_cut_short = |text: &str| text.split('"').step_by(2).any(|code| code.contains('…'));
     let will_do =
-        |text: &String| has_unknowns || text.contains('…') || parses_to(scope, locals, text, term);
+        |text: &String| has_unknowns || is_cut_short(text) || parses_to(scope, locals, text, term);
     let shorter = [Detail::Plain, Detail::Types].into_iter().map(text).find(will_do);
     shorter.unwrap_or_else(|| text(Detail::Explicit))
 }
