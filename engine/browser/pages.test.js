@@ -16,7 +16,7 @@ writeFileSync(
   join(folder, "a.irisrs"),
   `(* On swapping. ${MARKUP} *)
 Lemma swapped (P Q : iProp) : P ∗ Q ⊢ Q ∗ P.
-Proof. pose proof sep_comm as H. iIntros "[HP HQ]". (* ${MARKUP} *) iFrame. Qed.
+Proof. pose proof wand_intro_l as H. iIntros "[HP HQ]". (* ${MARKUP} *) iFrame. Qed.
 Lemma owed : 1 = 2. Admitted.
 `,
 );
@@ -67,8 +67,8 @@ onPage("goals show by keyboard, and Escape hides them", {}, async (page) => {
 });
 
 onPage("a name leads to its declaration in the library", {}, async (page) => {
-  await page.getByRole("link", { name: "sep_comm", exact: true }).click();
-  assert.equal(await page.locator(":target").innerText(), "sep_comm");
+  await page.getByRole("link", { name: "wand_intro_l", exact: true }).click();
+  assert.equal(await page.locator(":target").innerText(), "wand_intro_l");
 });
 
 onPage("the search box finds a name", {}, async (page) => {

@@ -18,9 +18,12 @@ fn a_page_has_prose_goals_links_and_trust() {
     );
     sandbox.run("doc a.irisrs -o out").exits(0);
     let text = page(&sandbox, "a.html");
-    for part in
-        ["<p>On <code>x</code> &lt;b&gt;.</p>", "====\n  1 = 2", "href=\"b.html#given\"", ">assumes<"]
-    {
+    for part in [
+        "<p>On <code>x</code> &lt;b&gt;.</p>",
+        "====\n  1 = 2",
+        "href=\"b.html#given\"",
+        ">assumes<",
+    ] {
         assert!(text.contains(part), "no `{part}` in\n{text}");
     }
     assert!(page(&sandbox, "b.html").contains("<dfn id=\"given\">"));

@@ -71,9 +71,12 @@ fn definitions_are_found_here_and_in_the_library() {
     assert_eq!(here["uri"], client.uri(FILE));
     assert_eq!(here["range"]["start"], position(&text, "twice"));
 
-    for (name, declared) in
-        [("LitInt", "LitInt (n"), ("app_nil_r", "app_nil_r l"), ("lang.ml", "(*")]
-    {
+    for (name, declared) in [
+        ("LitInt", "LitInt (n"),
+        ("app_nil_r", "app_nil_r l"),
+        ("lang.ml", "(*"),
+        ("sep_comm", "sep_comm :"),
+    ] {
         let there = client.ask("textDocument/definition", FILE, position(&text, name));
         let path = there["uri"].as_str().unwrap().strip_prefix("file://").unwrap();
         let path = percent_encoding::percent_decode_str(path).decode_utf8().unwrap();

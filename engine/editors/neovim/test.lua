@@ -16,7 +16,8 @@ local function go(number, text, offset)
 end
 
 local function complete()
-  local reply = vim.lsp.buf_request_sync(0, "textDocument/completion", vim.lsp.util.make_position_params(0, "utf-16"), 120000)
+  local params = vim.lsp.util.make_position_params(0, "utf-16")
+  local reply = vim.lsp.buf_request_sync(0, "textDocument/completion", params, 120000)
   return select(2, next(reply)).result.items
 end
 
@@ -48,10 +49,10 @@ local function test()
   assert(line(2):find(": 𝓐 ∗ emp ⊢ 𝓐.", 1, true), line(2))
   wait("the edit to mend the proof", function() return #vim.diagnostic.get(script) == 0 end)
 
-  go(5, "sep_comm")
+  go(5, "wand_intro_l")
   vim.lsp.buf.definition()
   wait("a jump into the library", function() return vim.api.nvim_get_current_buf() ~= script end)
-  assert(vim.api.nvim_get_current_line():find("Lemma sep_comm", 1, true), vim.api.nvim_get_current_line())
+  assert(vim.api.nvim_get_current_line():find("Lemma wand_intro_l", 1, true), vim.api.nvim_get_current_line())
 end
 
 local passed, reason = xpcall(test, debug.traceback)

@@ -2,13 +2,15 @@
 
 use std::fs;
 use std::iter::Peekable;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use irisrs_kernel::Name;
 use irisrs_syntax::Span;
 use serde_json::{Value, json};
 
 use super::text::{Text, uri_of};
 use super::workspace::Cursor;
+use crate::audit::statement;
 use crate::outline::{Entry, declared_at, outline, word_at};
 use crate::project::{Checked, user_folder};
 use crate::session::Session;
@@ -76,23 +78,49 @@ pub(super) fn definition(cursor: &Cursor) -> Value {
         let path = file.path.clone().or_else(|| library_file(file))?;
         Some(json!({ "uri": uri_of(&path), "range": Text::new(file.source.text()).range(span) }))
     };
-    here.or_else(|| cursor.imported.iter().rev().find_map(imported)).unwrap_or_default()
+    let declared = here.or_else(|| cursor.imported.iter().rev().find_map(imported));
+    declared.or_else(|| trusted_rule(cursor, qualified?)).unwrap_or_default()
+}
+
+/// A primitive rule is in no script, so its place is in a list of them beside the library's copy.
+fn trusted_rule(cursor: &Cursor, name: Name) -> Option<Value> {
+    let rules = irisrs_rules::rules();
+    let line = 2 + rules.iter().position(|rule| rule.name == name)?;
+    let mut modules = cursor.imported.iter().map(|file| &file.module);
+    let prelude = modules.find(|module| module.name().as_str() == "prelude");
+    let mut text = String::from("The trusted rules. `irisrs audit --rules` prints them too.\n\n");
+    for rule in rules {
+        let statement = statement(prelude, rule.theorem.conclusion(), usize::MAX >> 1);
+        text += &format!("{} : {}\n", rule.name, statement.replace('\n', " "));
+    }
+    let path = library_folder()?.join("rules.txt");
+    restore(&path, &text)?;
+    let start = json!({ "line": line, "character": 0 });
+    Some(json!({ "uri": uri_of(&path), "range": { "start": start, "end": start } }))
+}
+
+fn library_folder() -> Option<PathBuf> {
+    let mut hasher = blake3::Hasher::new();
+    irisrs_proofs::MODULES.iter().for_each(|(_, text)| _ = hasher.update(text.as_bytes()));
+    let name = format!("library-{}", &hasher.finalize().to_hex()[..16]);
+    std::path::absolute(user_folder()?.join(name)).ok()
+}
+
+/// Sees to it that the file at `path` holds `text`.
+fn restore(path: &Path, text: &str) -> Option<()> {
+    if fs::read(path).ok().as_deref() != Some(text.as_bytes()) {
+        fs::create_dir_all(path.parent()?).and_then(|()| fs::write(path, text)).ok()?;
+    }
+    Some(())
 }
 
 /// A copy of an embedded module for an editor to open. The whole library is written beside it, in
 /// the cache folder, so that the copy finds its imports. A copy that has been changed is restored.
 fn library_file(file: &Checked) -> Option<PathBuf> {
-    let mut hasher = blake3::Hasher::new();
-    irisrs_proofs::MODULES.iter().for_each(|(_, text)| _ = hasher.update(text.as_bytes()));
-    let folder = user_folder()?.join(format!("library-{}", &hasher.finalize().to_hex()[..16]));
+    let folder = library_folder()?;
     let path_of = |name: &str| folder.join(format!("{}.irisrs", name.replace('.', "/")));
-    for (name, text) in irisrs_proofs::MODULES {
-        let path = path_of(name);
-        if fs::read(&path).ok().as_deref() != Some(text.as_bytes()) {
-            fs::create_dir_all(path.parent()?).and_then(|()| fs::write(&path, text)).ok()?;
-        }
-    }
-    std::path::absolute(path_of(file.module.name().as_str())).ok()
+    irisrs_proofs::MODULES.iter().try_for_each(|(name, text)| restore(&path_of(name), text))?;
+    Some(path_of(file.module.name().as_str()))
 }
 
 /// The declarations, inside their sections and modules.
