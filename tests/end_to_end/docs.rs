@@ -69,3 +69,29 @@ fn every_link_leads_somewhere() {
     }
     assert!(broken.is_empty(), "{broken:#?}");
 }
+
+/// A row of `paper.md` has names in its second column, and their file or "trusted" in its third.
+#[test]
+fn every_name_in_the_map_of_the_paper_exists() {
+    let map = fs::read_to_string(root().join("docs/paper.md")).unwrap();
+    let mut script = String::new();
+    for row in map.lines().map(|line| line.replace("\\|", "")) {
+        let cells: Vec<&str> = row.split('|').map(str::trim).collect();
+        let [_, _, names, file, ..] = cells[..] else { continue };
+        let module = file.strip_prefix("`proofs/").and_then(|file| file.strip_suffix(".irisrs`"));
+        for name in names.split('`').skip(1).step_by(2) {
+            if let Some(module) = module.map(|path| path.replace('/', ".")) {
+                script += &format!("Require {module}. About {module}.{name}. ");
+            } else {
+                let is_rule = irisrs_rules::rules().iter().any(|rule| rule.name.as_str() == name);
+                assert!(file == "trusted" && is_rule, "`{name}` is no trusted rule: {row}");
+            }
+        }
+        script += "\n";
+    }
+    Sandbox::new()
+        .write("map.irisrs", script)
+        .run("check map.irisrs")
+        .exits(0)
+        .prints("compiler_correct");
+}

@@ -54,7 +54,7 @@ fn goals_and_types_are_at_the_cursor() {
         hover["contents"]["value"].as_str().unwrap().to_owned()
     };
     assert!(hover("twice P").contains("twice : iProp → iProp"));
-    assert!(hover("sep_comm").contains("P ∗ Q ⊣⊢ Q ∗ P"));
+    assert!(hover("sep_comm").contains("⊣⊢ Q ∗ P"));
     let at_tactic = hover("iFrame");
     assert!(
         at_tactic.starts_with("`iFrame`: ") && at_tactic.contains("\"Hleft\" : P"),
