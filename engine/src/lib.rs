@@ -16,6 +16,7 @@ pub mod project;
 pub mod script;
 
 mod diagnostic;
+mod drawing;
 mod lsp;
 mod module;
 mod outline;

@@ -46,7 +46,7 @@ fn main() {
     // The first call fills the cache.
     measure(works[0].1, works[0].2);
     println!(
-        "| work | exit status | states of the target | seconds | memory |\n|---|--:|--:|--:|--:|"
+        "| work | exit status | states of the target | seconds | on the processor | memory |\n|---|--:|--:|--:|--:|--:|"
     );
     for (title, command, programs) in works {
         println!("| {title} | {} |", measure(command, programs));
@@ -55,7 +55,7 @@ fn main() {
 
 fn measure(command: &[&str], programs: &[&str]) -> String {
     let output = Command::new("time")
-        .args(["-f", "%x %e %M", env!("CARGO_BIN_EXE_irisrs")])
+        .args(["-f", "%x %e %U %S %M", env!("CARGO_BIN_EXE_irisrs")])
         .args(command)
         .args(["--import", "locks.code", "--import", "sessions.running_example"])
         .args(programs)
@@ -63,9 +63,12 @@ fn measure(command: &[&str], programs: &[&str]) -> String {
         .expect("GNU time is installed");
     let [out, err] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
     let figures: Vec<&str> = err.lines().last().unwrap_or_default().split(' ').collect();
-    let [status @ ("0" | "1" | "3"), seconds, kibibytes] = figures[..] else { panic!("{err}") };
+    let [status @ ("0" | "1" | "3"), seconds, user, system, kibibytes] = figures[..] else {
+        panic!("{err}")
+    };
     let explored = out.lines().find(|line| line.starts_with("Explored")).unwrap_or_default();
     let states = explored.split(|c: char| !c.is_ascii_digit()).find(|part| !part.is_empty());
     let mebibytes = kibibytes.parse::<u64>().expect("time prints a number") / 1024;
-    format!("{status} | {} | {seconds} | {mebibytes} MiB", states.unwrap_or_default())
+    let busy: f64 = [user, system].iter().flat_map(|part| part.parse::<f64>()).sum();
+    format!("{status} | {} | {seconds} | {busy:.2} | {mebibytes} MiB", states.unwrap_or_default())
 }

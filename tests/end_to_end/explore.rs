@@ -20,6 +20,7 @@ fn programs_are_run_explored_or_refused() {
     run("ml{ $(_) }").exits(2);
     run("ml{ $(bool_decide (∀ n : nat, n = n)) }").exits(2).complains("does not compute");
     run("1 + 1").exits(2).complains("no program");
+    run("let x = 1 in x").exits(2).complains("write a quotation");
     run("").exits(2);
 
     let refines =

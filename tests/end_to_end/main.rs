@@ -8,6 +8,7 @@ mod cache;
 mod check;
 mod decide;
 mod docs;
+mod drawings;
 mod driver;
 mod explore;
 mod model;

@@ -110,14 +110,21 @@ impl Generator {
     }
 }
 
-#[test]
-fn a_compiled_program_refines_its_source() {
-    let (mut generator, mut counts) = (Generator { random: Random::new(3), names: 0 }, [0; 2]);
-    for _ in 0..40 {
+/// Well-typed programs, the same on every run.
+pub fn programs() -> impl Iterator<Item = String> {
+    let mut generator = Generator { random: Random::new(3), names: 0 };
+    (0..40).map(move |_| {
         let (ty, goal) = (Type::Session(generator.protocol(1)), generator.ty(1));
         let end = generator.value(&mut Vec::new(), &ty);
         let body = generator.program(vec![("c".to_owned(), ty)], &goal);
-        let source = format!("chan{{ let c = {end} in {body} }}");
+        format!("chan{{ let c = {end} in {body} }}")
+    })
+}
+
+#[test]
+fn a_compiled_program_refines_its_source() {
+    let mut counts = [0; 2];
+    for source in programs() {
         let typing =
             format!("Goal ∃ τ, has_type finite_types ∅ {source} τ. eexists. typecheck. Qed.");
         go_on(&mut SESSION.clone(), &typing, &Imports::default());

@@ -2,6 +2,7 @@
 
 mod agreement;
 mod compiled;
+mod mutants;
 mod programs;
 mod runs;
 mod support;

@@ -16,9 +16,13 @@ pub static SESSION: LazyLock<Session> = LazyLock::new(|| session(HEADER));
 
 /// The session after `script`, which must check.
 pub fn session(script: &str) -> Session {
+    session_at(&Project::new(&[], None), Path::new("Top.irisrs"), script)
+}
+
+/// The same, if `script` is the file at `path` in `project`.
+pub fn session_at(project: &Project, path: &Path, script: &str) -> Session {
     on_large_stack(|| {
-        let (imports, _) =
-            Project::new(&[], None).imports(Path::new("Top.irisrs"), script, &|_| {});
+        let (imports, _) = project.imports(path, script, &|_| {});
         let prelude = imports.prelude.clone().and_then(Result::ok).expect("the prelude checks");
         let mut session = Session::new(Name::new("Top"), Some(&prelude));
         go_on(&mut session, script, &imports);

@@ -84,6 +84,7 @@ fn two_threads_count_to_two_under_any_lock() {
         assert_eq!(decide(&locked(lock), "ml{ 2 }"), "holds", "{lock}");
     }
     assert_eq!(decide(&locked("clh"), &locked("ticket")), "holds");
+    assert_eq!(decide(&locked("ticket"), &locked("clh")), "holds");
 }
 
 #[test]

@@ -3,9 +3,11 @@
 use clap::Args;
 
 use super::Status;
+use super::draw::Draw;
 use super::imports::{Imports, REPORTER};
 use super::output::say;
 use crate::diagnostic::Kind;
+use crate::drawing::countermodel;
 use crate::project::on_large_stack;
 use crate::session::{Decision, Session};
 use crate::source::Source;
@@ -14,6 +16,8 @@ use crate::source::Source;
 pub(super) struct Options {
     #[command(flatten)]
     imports: Imports,
+    #[command(flatten)]
+    draw: Draw,
     /// Such as 'P ∗ Q ⊢ P', 'P ** Q |- P' or '▷ (P ∧ Q) ⊣⊢ ▷ P ∧ ▷ Q'
     #[arg(allow_hyphen_values = true)]
     entailment: String,
@@ -21,26 +25,28 @@ pub(super) struct Options {
 
 pub(super) fn run(options: &Options) -> Status {
     on_large_stack(|| match options.imports.session(&[]) {
-        Some(session) => {
-            decide(&session, &Source::new("<entailment>", options.entailment.as_str()))
-        }
+        Some(session) => decide(
+            &session,
+            &Source::new("<entailment>", options.entailment.as_str()),
+            &options.draw,
+        ),
         None => Status::WrongCall,
     })
 }
 
-fn decide(session: &Session, source: &Source) -> Status {
+fn decide(session: &Session, source: &Source, draw: &Draw) -> Status {
     match session.decide(source.text()) {
         Ok(Decision::Proved) => {
             say("Proved, and checked by the kernel.");
-            Status::Holds
+            draw.write(Status::Holds, || None)
         }
         Ok(Decision::Refuted(refutation)) => {
-            say(refutation);
-            Status::Fails
+            say(&refutation);
+            draw.write(Status::Fails, || countermodel(&refutation))
         }
         Ok(Decision::Open(refutation)) => {
             say(format!("Undecided: no proof was found within the limits.\n{refutation}"));
-            Status::Undecided
+            draw.write(Status::Undecided, || countermodel(&refutation))
         }
         Err(error) => {
             REPORTER.report(source, &error);

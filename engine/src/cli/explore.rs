@@ -4,6 +4,7 @@ use clap::Args;
 use irisrs_model::explore::{DEFAULT_STATES, DEFAULT_STEPS, Ending, Limit, Verdict};
 
 use super::Status;
+use super::draw::Draw;
 use super::imports::{Imports, REPORTER};
 use super::output::say;
 use crate::diagnostic::{Diagnostic, Kind};
@@ -18,6 +19,8 @@ const LANGUAGES: &str = "refinement.observations";
 pub(super) struct RunOptions {
     #[command(flatten)]
     imports: Imports,
+    #[command(flatten)]
+    draw: Draw,
     /// Give up after this many steps
     #[arg(long, value_name = "N", default_value_t = DEFAULT_STEPS)]
     max_steps: usize,
@@ -29,6 +32,8 @@ pub(super) struct RunOptions {
 pub(super) struct RefinesOptions {
     #[command(flatten)]
     imports: Imports,
+    #[command(flatten)]
+    draw: Draw,
     /// Give up after this many states of either program
     #[arg(long, value_name = "N", default_value_t = DEFAULT_STATES)]
     max_states: usize,
@@ -41,15 +46,17 @@ pub(super) struct RefinesOptions {
 pub(super) fn run(options: &RunOptions) -> Status {
     in_session(&options.imports, |session| {
         let text = Source::new("<program>", options.program.as_str());
-        let run = session.run_program(&read(session, &text)?, options.max_steps);
+        let program = read(session, &text)?;
+        let run = session.run_program(&program, options.max_steps);
         let run = run.map_err(|error| report(&text, &error))?;
         say(session.describe_run(&run));
-        Ok(match run.ending {
+        let status = match run.ending {
             Ending::Value(_) => Status::Holds,
             Ending::Stuck { .. } => Status::Fails,
             Ending::Unfinished { limit: Limit::Memory, .. } => Status::Undecided,
             Ending::Unfinished { .. } => undecided("--max-steps", options.max_steps),
-        })
+        };
+        Ok(options.draw.write(status, || session.draw_run(&program, &run)))
     })
 }
 
@@ -61,11 +68,12 @@ pub(super) fn refines(options: &RefinesOptions) -> Status {
         let exploration = session.explore(&target?, &source?, options.max_states);
         let exploration = exploration.map_err(|error| report(&text, &error))?;
         say(session.describe_exploration(&exploration));
-        Ok(match exploration.verdict {
+        let status = match exploration.verdict {
             Verdict::Holds { .. } => Status::Holds,
             Verdict::Fails(_) => Status::Fails,
             Verdict::Undecided(..) => undecided("--max-states", options.max_states),
-        })
+        };
+        Ok(options.draw.write(status, || session.draw_exploration(&exploration)))
     })
 }
 

@@ -27,6 +27,7 @@ const EXAMPLES: &[(&str, &[(&str, &str)])] = &[
     ("decide", &[("'P ∗ Q ⊢ P'", "prove it, or see a countermodel")]),
     ("run", &[("'ml{ 6 * 7 }'", "run a program")]),
     ("refines", &[("'ml{ 6 * 7 }' 'chan{ 42 }'", "decide it, or see the schedule that breaks it")]),
+    ("sts", &[("--import examples.protocol message --draw a.svg", "draw a transition system")]),
     ("model", &[("--rule wp_frame", "test one rule on finite models")]),
     ("doc", &[(". -o pages", "write web pages")]),
     ("lsp", &[("", "serve an editor, which starts this by itself")]),

@@ -5,6 +5,7 @@ mod audit;
 mod check;
 mod decide;
 mod doc;
+mod draw;
 mod explore;
 mod imports;
 mod lsp;
@@ -57,6 +58,8 @@ enum Command {
     Completions { shell: clap_complete::Shell },
     /// Print the man page
     Man,
+    /// List or draw the states, tokens and transitions of a state-transition system
+    Sts(draw::StsOptions),
 }
 
 /// The option of every command that loads scripts.
@@ -91,6 +94,7 @@ pub fn run() -> ExitCode {
         Command::New(options) => new::run(&options),
         Command::Completions { shell } => manual::completions(shell),
         Command::Man => manual::man_page(),
+        Command::Sts(options) => draw::sts(&options),
     };
     ExitCode::from(match status {
         Status::Holds => 0,

@@ -120,6 +120,7 @@ impl Writer<'_> {
                 }
             } @else { (text) }
             @for answer in said.iter().filter(|said| said.kind == Kind::Answer) { samp { (answer.message) } }
+            @if let Some(picture) = runner.session().picture(self.source, span) { span.picture { (picture.inline()) } }
         });
     }
 }

@@ -126,7 +126,11 @@ impl Session {
         Some(metered(BRIEF_STEPS, search)?.ok()??.note())
     }
 
-    fn refutation(&self, effort: Effort, span: Span) -> Result<Option<Refutation>, Diagnostic> {
+    pub(super) fn refutation(
+        &self,
+        effort: Effort,
+        span: Span,
+    ) -> Result<Option<Refutation>, Diagnostic> {
         let Some(proving) = &self.proving else { return Ok(None) };
         Ok(proving.proof.refute(self.world.env(), effort, span)?)
     }

@@ -7,6 +7,7 @@ mod define;
 mod import;
 mod lemma;
 mod names;
+mod pictures;
 mod programs;
 mod proving;
 mod query;
@@ -15,6 +16,7 @@ mod search;
 mod sentence;
 mod show;
 mod test;
+mod timeline;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;

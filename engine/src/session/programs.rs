@@ -9,19 +9,20 @@ use super::{STEPS, Session, metered};
 use crate::diagnostic::{Diagnostic, Kind};
 
 /// A budget that is never used up, but heeds an interrupt. The explorer has limits of its own.
-const UNLIMITED: u64 = u64::MAX - 1;
+pub(super) const UNLIMITED: u64 = u64::MAX - 1;
 
 /// How many occurrences of a free variable's name are tried, to find one that is free.
 const OCCURRENCES: usize = 50;
 
+const QUOTATION_HINT: &str = "write a quotation, such as `ml{ 1 + 1 }`";
 const MACHINE_HINT: &str =
     "a language can be run once a theorem `is_machine M` about it is in scope";
 
 /// A closed program, in a language that has a machine.
 #[derive(Clone, Copy)]
 pub struct Program {
-    term: Term,
-    machine: Machine,
+    pub(super) term: Term,
+    pub(super) machine: Machine,
     span: Span,
 }
 
@@ -42,7 +43,7 @@ impl Locals for Operands {
     }
 }
 
-fn guarded<T>(
+pub(super) fn guarded<T>(
     steps: u64,
     span: Span,
     work: impl FnOnce() -> Result<T, Diagnostic>,
@@ -90,13 +91,17 @@ impl Session {
                 return first;
             }
             machines.iter().find_map(|m| read(Some(m.expressions())).ok()).map_or(first, Ok)
+        });
+        let term = term.map_err(|error| match error.kind {
+            Kind::Syntax if !text.contains('{') => error.with_hint(QUOTATION_HINT),
+            _ => error,
         })?;
         let fits =
             |machine: &&Machine| [machine.expressions(), machine.values()].contains(&term.ty());
         let Some(&machine) = machines.iter().find(fits) else {
             let ty = print_type(self.scope(), term.ty());
             let message = format!("this has type `{ty}`, and is no program that can be run");
-            let hint = format!("write a quotation, such as `ml{{ 1 + 1 }}`; {MACHINE_HINT}");
+            let hint = format!("{QUOTATION_HINT}; {MACHINE_HINT}");
             return Err(Diagnostic::new(Kind::Type, span, message).with_hint(hint));
         };
         guarded(UNLIMITED, span, || {
@@ -169,7 +174,7 @@ impl Session {
         Ok(Some(self.describe_exploration(&exploration)))
     }
 
-    fn explore_parts(
+    pub(super) fn explore_parts(
         &self,
         [record, target, source]: [Term; 3],
         max_states: usize,

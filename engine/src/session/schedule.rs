@@ -1,27 +1,30 @@
 //! Shows what a run or an exploration has found, with its schedule thread by thread.
 
 use irisrs_kernel::Term;
-use irisrs_model::explore::{Configuration, Ending, Exploration, Extent, Failure, Fault};
-use irisrs_model::explore::{Limit, Run, Schedule, Side, Step, Verdict};
+use irisrs_model::explore::{
+    Ending, Exploration, Extent, Failure, Fault, Limit, Run, Side, Verdict,
+};
 use irisrs_syntax::{NoLocals, print};
 
 use super::Session;
+use crate::drawing::{Part, Row};
+
+pub(super) const CAVEAT: &str = "This is exploration, not a kernel theorem.";
 
 /// The most characters of a term in a schedule.
 const TERM: usize = 100;
 
-/// The most lines at each end of a schedule, and the most items of a list.
-const LINES: usize = 30;
+/// The most items of a list.
 const ITEMS: usize = 8;
 
 /// A width at which no term is broken into lines.
 const ONE_LINE: usize = 1 << 30;
 
-fn count(number: usize, noun: &str) -> String {
+pub(super) fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
-fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
+pub(super) fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
     let more = (items.len() > ITEMS).then(|| "…".to_owned());
     items.take(ITEMS).chain(more).collect::<Vec<_>>().join(", ")
 }
@@ -43,6 +46,22 @@ fn extent(extent: Extent, side: &str) -> String {
         }
         Extent { states, .. } => format!("{} of the {side}", count(states, "state")),
     }
+}
+
+/// The rows of `part` under the names of their threads, and then the cells.
+fn listing(part: &Part) -> String {
+    let (mut text, mut current) = (format!("{}:\n", part.heading), None);
+    for row in &part.rows {
+        let Row::Step { thread, text: step, .. } = row else {
+            (text, current) = (text + "  …\n", None);
+            continue;
+        };
+        let is_new = current.replace(thread) != Some(thread);
+        let label = if is_new { format!("thread {thread}") } else { String::new() };
+        text += &format!("  {label:9} {step}\n");
+    }
+    text.extend(part.cells.iter().map(|cells| format!("  {:9} {cells}\n", "cells")));
+    text
 }
 
 impl Session {
@@ -94,14 +113,18 @@ impl Session {
         };
         let (target, source) =
             (extent(exploration.target, "target"), extent(exploration.source, "source"));
-        format!(
-            "{verdict}\nExplored {target} and {source}.\nThis is exploration, not a kernel theorem."
-        )
+        format!("{verdict}\nExplored {target} and {source}.\n{CAVEAT}")
     }
 
-    fn failure(&self, Failure { schedule, fault }: &Failure) -> String {
-        let title = if matches!(fault, Fault::Divergence(_)) { "Stem" } else { "Schedule" };
-        let (condition, end) = match fault {
+    fn failure(&self, failure: &Failure) -> String {
+        let (condition, end) = self.fault(&failure.fault);
+        let parts: String = self.parts(failure).iter().map(listing).collect();
+        format!("{condition}\n\n{parts}{end}")
+    }
+
+    /// The condition that fails, and what is wrong at the end of the schedule.
+    pub(super) fn fault(&self, fault: &Fault) -> (&'static str, String) {
+        match fault {
             Fault::Stuck { thread, redex } => (
                 "Condition 1: the target can get stuck.",
                 format!("Now thread {thread} is stuck at `{}`.", self.brief(*redex)),
@@ -121,64 +144,11 @@ impl Session {
                     ),
                 )
             }
-            Fault::Divergence(cycle) => (
+            Fault::Divergence(_) => (
                 "Condition 3: the target can diverge fairly, and the source cannot.",
-                format!("{}This loop repeats for ever, and is fair.", self.schedule("Loop", cycle)),
+                "This loop repeats for ever, and is fair.".to_owned(),
             ),
-        };
-        format!("{condition}\n\n{}{end}", self.schedule(title, schedule))
-    }
-
-    /// The steps that are not pure, under the names of their threads, and then the cells.
-    fn schedule(&self, title: &str, schedule: &Schedule) -> String {
-        let mut lines = Vec::new();
-        let mut next = 0;
-        for turn in schedule.steps.chunk_by(|a, b| a.thread == b.thread && a.number + 1 == b.number)
-        {
-            if turn[0].number > next {
-                lines.push("  …".to_owned());
-            }
-            next = turn[0].number + turn.len();
-            let mut shown: Vec<String> =
-                turn.iter().filter(|s| !s.pure).map(|s| self.step(s)).collect();
-            let (thread, last) = (turn[0].thread, &turn[turn.len() - 1]);
-            let view = last.after.threads[thread];
-            if view.ended {
-                shown.push(format!("ends with {}", self.brief(view.expression)));
-            } else if shown.is_empty() && (title == "Loop" || turn.len() == schedule.length) {
-                shown.push(format!(
-                    "{}, from {}",
-                    count(turn.len(), "pure step"),
-                    self.brief(turn[0].redex)
-                ));
-            }
-            let label = format!("thread {thread}");
-            let labels = std::iter::once(label.as_str()).chain(std::iter::repeat(""));
-            lines.extend(labels.zip(shown).map(|(label, text)| format!("  {label:9} {text}")));
         }
-        if lines.len() > 2 * LINES {
-            lines.splice(LINES..lines.len() - LINES, ["  …".to_owned()]);
-        }
-        lines.extend(self.cells(schedule.steps.last().map_or(&schedule.start, |step| &step.after)));
-        let lines: String = lines.iter().map(|line| format!("{line}\n")).collect();
-        let pure =
-            if schedule.steps.iter().any(|step| step.pure) { ", counting pure ones" } else { "" };
-        format!("{title} ({}{pure}):\n{lines}", count(schedule.length, "step"))
-    }
-
-    fn step(&self, step: &Step) -> String {
-        let redex = self.brief(step.redex);
-        match step.forked {
-            Some(thread) => format!("{redex}  starts thread {thread}"),
-            None => format!("{redex}  →  {}", self.brief(step.result)),
-        }
-    }
-
-    fn cells(&self, configuration: &Configuration) -> Option<String> {
-        let cell =
-            |(number, &contents): (usize, &Term)| format!("{number} ↦ {}", self.brief(contents));
-        let cells = listed(configuration.cells.iter().enumerate().map(cell));
-        (!cells.is_empty()).then(|| format!("  {:9} {cells}", "cells"))
     }
 
     /// A term on one line, without the braces of a quotation around the whole of it.
@@ -190,7 +160,7 @@ impl Session {
         inner.lines().map(str::trim).collect::<Vec<_>>().join(" ")
     }
 
-    fn brief(&self, term: Term) -> String {
+    pub(super) fn brief(&self, term: Term) -> String {
         let text = self.unquoted(term);
         match text.char_indices().nth(TERM) {
             Some((end, _)) => format!("{} …", text[..end].trim_end()),

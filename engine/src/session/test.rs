@@ -18,15 +18,11 @@ const ONE_LINE: usize = 400;
 const SUBJECTS: [(&str, &[(&str, &str)]); 3] = [
     ("Algebra", &[("cmra", "is_cmra"), ("cofe", "algebra.cofe.is_ofe")]),
     ("Update", &[]),
-    ("STS", &[("sts", "algebra.sts.sts_laws")]),
+    ("STS", &[(SYSTEM, "algebra.sts.sts_laws")]),
 ];
 
-/// What a `Test` is about.
-struct Question {
-    subject: Term,
-    statement: Term,
-    elements: Vec<Term>,
-}
+/// The name of the type of transition systems.
+pub(super) const SYSTEM: &str = "sts";
 
 /// The variable that stands for the algebra in a failure, so that its notations are printed.
 struct Algebra(Var);
@@ -51,30 +47,28 @@ impl Session {
         let Some(&(_, laws)) = SUBJECTS.iter().find(|(word, _)| parser.eat(word)) else {
             return Err(parser.error("`Algebra`, `Update` or `STS`").into());
         };
-        let (subject, lists) = operands(parser, sentence)?;
-        let question = self.question(laws, &subject, &lists)?;
-        match laws::test(self.scope(), question.statement, &question.elements) {
-            Ok(Verdict::Passed(coverage)) => {
-                answer(sentence, self.passed(question.subject, &coverage))
-            }
-            Ok(Verdict::Failed(failure)) => {
-                Err(self.failed(&failure, question.subject, subject.span))
-            }
-            Err(error) => Err(self.untestable(error, subject.span)),
+        let (written, lists) = operands(parser, sentence.source, sentence.span.end)?;
+        let expected = laws.is_empty().then(|| builtin().prop);
+        let (subject, elements) = self.subject(&written, expected, &lists)?;
+        match laws::test(self.scope(), self.laws_of(subject, laws, written.span)?, &elements) {
+            Ok(Verdict::Passed(coverage)) => answer(sentence, self.passed(subject, &coverage)),
+            Ok(Verdict::Failed(failure)) => Err(self.failed(&failure, subject, written.span)),
+            Err(error) => Err(self.untestable(error, written.span)),
         }
     }
 
-    fn question(
+    /// What is to be tested, and the elements of all its lists.
+    pub(super) fn subject(
         &self,
-        laws: &[(&str, &str)],
         written: &Expr,
+        expected: Option<Type>,
         lists: &[Expr],
-    ) -> Result<Question, Diagnostic> {
+    ) -> Result<(Term, Vec<Term>), Diagnostic> {
         let (scope, mut metas) = (self.scope(), TypeMetas::default());
         let mut read = |expr: &Expr, expected| {
             elaborate(scope, &NoLocals, &mut metas, &mut super::search::holes(), expr, expected)
         };
-        let subject = read(written, laws.is_empty().then(|| builtin().prop))?;
+        let subject = read(written, expected)?;
         let list_of = |ty| Type::apply(scope.type_con("list")?, &[ty]).ok();
         let mut typed = Vec::new();
         for list in lists {
@@ -96,7 +90,7 @@ impl Session {
         for (term, list) in typed.into_iter().zip(lists) {
             elements.extend(self.elements(closed(term, list.span)?, list.span)?);
         }
-        Ok(Question { subject, statement: self.laws_of(subject, laws, written.span)?, elements })
+        Ok((subject, elements))
     }
 
     /// The proposition that a test of `subject` runs.
@@ -202,7 +196,7 @@ impl Session {
         )
     }
 
-    fn untestable(&self, error: laws::Error, span: Span) -> Diagnostic {
+    pub(super) fn untestable(&self, error: laws::Error, span: Span) -> Diagnostic {
         let ty = |ty| print_type(self.scope(), ty);
         let limit = |message: String| {
             Diagnostic::new(Kind::Limit, span, message)
@@ -219,6 +213,11 @@ impl Session {
                 "`{}` has more values than the limit of {}",
                 ty(of),
                 laws::MAX_VALUES
+            )),
+            laws::Error::TooManyToShow(of) => limit(format!(
+                "`{}` has more values than the {} that can be shown",
+                ty(of),
+                laws::MAX_SHOWN
             )),
             laws::Error::TooManyInstances(law, size) => limit(format!(
                 "on {size} elements, {} has more instances than the limit of {}",
@@ -242,17 +241,20 @@ impl Session {
 }
 
 /// Reads `subject`, or `subject on list, …`. The word `on` is no keyword elsewhere.
-fn operands(parser: Parser, sentence: &Sentence) -> Result<(Expr, Vec<Expr>), Diagnostic> {
+pub(super) fn operands(
+    parser: Parser,
+    source: &str,
+    end: usize,
+) -> Result<(Expr, Vec<Expr>), Diagnostic> {
     let (start, text) = (parser.pos(), parser.rest());
-    let part = |from, to| Parser::new(parser.scope(), sentence.source, Span::new(from, to));
-    let is_word = |at: &usize| {
-        text[..*at].ends_with(char::is_whitespace) && part(start + at, sentence.span.end).peek("on")
-    };
+    let part = |from, to| Parser::new(parser.scope(), source, Span::new(from, to));
+    let is_word =
+        |at: &usize| text[..*at].ends_with(char::is_whitespace) && part(start + at, end).peek("on");
     let split = text.rmatch_indices("on").map(|(at, _)| at).find(is_word).map(|at| start + at);
-    let subject = super::query::last_term(&mut part(start, split.unwrap_or(sentence.span.end)))?;
+    let subject = super::query::last_term(&mut part(start, split.unwrap_or(end)))?;
     let mut lists = Vec::new();
     if let Some(split) = split {
-        let mut parser = part(split, sentence.span.end);
+        let mut parser = part(split, end);
         while parser.eat(if lists.is_empty() { "on" } else { "," }) {
             lists.push(parser.expr(200)?);
         }
@@ -262,7 +264,7 @@ fn operands(parser: Parser, sentence: &Sentence) -> Result<(Expr, Vec<Expr>), Di
 }
 
 /// The arguments of `ty`, if its constructor is called `name`.
-fn arguments(ty: Type, name: &str) -> Option<&'static [Type]> {
+pub(super) fn arguments(ty: Type, name: &str) -> Option<&'static [Type]> {
     match ty.view() {
         TypeView::App(con, args) if con.name().base() == name => Some(args),
         _ => None,
@@ -273,7 +275,8 @@ fn arguments(ty: Type, name: &str) -> Option<&'static [Type]> {
 fn carriers(subject: Term) -> Vec<Type> {
     let mut algebras: Vec<Term> = subject.subterms(|_| true).collect();
     algebras.sort_by_key(|algebra| std::cmp::Reverse(algebra.size()));
-    let carrier = |term: Term| ["cmra", "cofe", "sts"].iter().find_map(|n| arguments(term.ty(), n));
+    let carrier =
+        |term: Term| ["cmra", "cofe", SYSTEM].iter().find_map(|n| arguments(term.ty(), n));
     algebras.into_iter().filter_map(carrier).flatten().copied().collect()
 }
 

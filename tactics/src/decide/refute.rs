@@ -42,6 +42,11 @@ impl Refutation {
         self.countermodel.is_some()
     }
 
+    /// The countermodel, if there is one.
+    pub fn countermodel(&self) -> Option<&Countermodel> {
+        self.countermodel.as_ref()
+    }
+
     /// Whether the goal itself has been shown to be false.
     pub fn is_conclusive(&self) -> bool {
         self.found() && self.unknown.is_empty() && self.ignored.is_empty()
@@ -65,7 +70,8 @@ impl Refutation {
         }
     }
 
-    fn verdict(&self) -> String {
+    /// What a countermodel says of the goal: the rest of a sentence after "The goal".
+    pub fn verdict(&self) -> String {
         let direction = self.direction.map(|words| format!(" {words}")).unwrap_or_default();
         let clause = |items: &[String], one: &str, several: &str| match items.len() {
             0 => None,

@@ -29,7 +29,7 @@ mod sieve;
 
 pub use formula::{Binary, Formula, Formulas, Node, Unary};
 pub use search::refute;
-pub use show::Countermodel;
+pub use show::{Countermodel, Resources};
 pub use sieve::Sieve;
 
 /// The two sides of `⊢`.

@@ -14,12 +14,39 @@ pub struct Countermodel {
     world: String,
     meanings: Vec<String>,
     tables: Vec<String>,
+    resources: Vec<Resources>,
+}
+
+/// One of the algebras of a countermodel.
+#[derive(Clone, Debug)]
+pub struct Resources {
+    /// `linear`, `affine`, or `ghost` for affine state of the linear algebra.
+    pub kind: &'static str,
+    /// Its tables. Its first element is its unit.
+    pub algebra: Algebra,
+    /// Its element in the world at which the entailment fails.
+    pub failing: usize,
+    /// What there is to say of each element, such as which names hold of it.
+    pub remarks: Vec<Vec<String>>,
+}
+
+impl Resources {
+    fn new(kind: &'static str, algebra: Algebra, failing: usize) -> Resources {
+        let about = |x: usize| {
+            let core = algebra.core[x].filter(|&core| core != UNIT);
+            let core = core.map(|core| format!("core {}", algebra.labels[core]));
+            core.into_iter().chain(remarks(&algebra, x)).collect()
+        };
+        Resources { kind, remarks: (0..algebra.size()).map(about).collect(), algebra, failing }
+    }
 }
 
 impl Countermodel {
     pub(super) fn new(trial: &Trial, valuation: &[Assertion], world: World) -> Countermodel {
         let model = trial.model;
         let mut tables = vec![table("linear resources", model.linear())];
+        let mut algebras = vec![Resources::new("linear", model.linear().clone(), world.b)];
+        let mut affine = world.a;
         for ghost in &model.shape().ghosts {
             let mut algebra = ghost.algebra.optional();
             algebra.labels[UNIT] = "-".to_owned();
@@ -29,6 +56,19 @@ impl Countermodel {
                     .to_owned(),
                 _ => table("affine resources", &algebra),
             });
+            let (kind, size) = (if ghost.name == 0 { "ghost" } else { "affine" }, algebra.size());
+            algebras.push(Resources::new(kind, algebra, affine % size));
+            affine /= size;
+        }
+        for &name in trial.names.iter().filter(|&&name| !trial.is_pure(name)) {
+            for place in model.generators(&valuation[name]) {
+                let with = match place.a {
+                    UNIT => String::new(),
+                    a => format!(" with affine {}", model.affine().labels[a]),
+                };
+                let (label, until) = (label(trial, name), until(trial, place.n, world.n));
+                algebras[0].remarks[place.b].push(format!("{label} holds{with}{until}"));
+            }
         }
         let mut meanings: Vec<String> = trial
             .names
@@ -47,7 +87,12 @@ impl Countermodel {
             }
         }
         let world = format!("step index {}, with {}", world.n, resources(trial, world, true));
-        Countermodel { world, meanings, tables }
+        Countermodel { world, meanings, tables, resources: algebras }
+    }
+
+    /// The linear algebra, and then each part of the affine one.
+    pub fn resources(&self) -> &[Resources] {
+        &self.resources
     }
 
     /// The world and the meanings, without the tables.
@@ -73,25 +118,34 @@ fn resources(trial: &Trial, World { a, b, .. }: World, exactly: bool) -> String 
     }
 }
 
-/// Where a name holds. Indices above `reached` matter only if an assumption looks at them.
+fn label<'a>(trial: &Trial<'a>, name: usize) -> &'a str {
+    trial.problem.names.get(name).map_or("the body of the invariant 0", |name| &name.label)
+}
+
+/// That a name holds up to the index `n` only. Those above `reached` matter only if an assumption
+/// looks at them.
+fn until(trial: &Trial, n: usize, reached: usize) -> String {
+    let depth = trial.model.depth();
+    let lasting = if depth > trial.settled { depth } else { reached.max(1) };
+    match n {
+        _ if n >= lasting || (n == reached && trial.variant.assumptions.is_empty()) => {
+            String::new()
+        }
+        0 => ", at index 0 only".to_owned(),
+        _ => format!(", up to index {n}"),
+    }
+}
+
+/// Where a name holds.
 fn meaning(trial: &Trial, name: usize, value: &Assertion, reached: usize) -> String {
-    let model = trial.model;
-    let label =
-        trial.problem.names.get(name).map_or("the body of the invariant 0", |name| &name.label);
+    let (model, label) = (trial.model, label(trial, name));
     if *value == model.falsity() {
         return format!("{label} never holds");
     }
     if trial.is_pure(name) {
         return format!("{label} is true");
     }
-    let lasting = if model.depth() > trial.settled { model.depth() } else { reached.max(1) };
-    let place = |world: World| match world.n {
-        n if n >= lasting || (n == reached && trial.variant.assumptions.is_empty()) => {
-            resources(trial, world, false)
-        }
-        0 => format!("{}, at index 0 only", resources(trial, world, false)),
-        n => format!("{}, up to index {n}", resources(trial, world, false)),
-    };
+    let place = |world: World| resources(trial, world, false) + &until(trial, world.n, reached);
     let places: Vec<String> = model.generators(value).into_iter().map(place).collect();
     format!("{label} holds of {}", places.join("; and of "))
 }
@@ -104,6 +158,24 @@ fn when(indices: Indices) -> String {
     }
 }
 
+/// When `x` is valid, what it is close to, and what it steps to.
+fn remarks(algebra: &Algebra, x: usize) -> Vec<String> {
+    let mut remarks = match algebra.valid[x] {
+        Indices::ALWAYS => Vec::new(),
+        Indices::NEVER => vec!["invalid".to_owned()],
+        indices => vec![format!("valid{}", when(indices))],
+    };
+    for (y, label) in algebra.labels.iter().enumerate() {
+        if x != y && algebra.dist[x][y] != Indices::NEVER {
+            remarks.push(format!("≡ {label}{}", when(algebra.dist[x][y])));
+        }
+        if algebra.step[x][y] != Indices::NEVER {
+            remarks.push(format!("steps to {label}{}", when(algebra.step[x][y])));
+        }
+    }
+    remarks
+}
+
 /// The operation, with the core of each element and whatever else there is to say of it.
 fn table(title: &str, algebra: &Algebra) -> String {
     let label = |x: usize| &algebra.labels[x];
@@ -113,19 +185,7 @@ fn table(title: &str, algebra: &Algebra) -> String {
     };
     let mut text = format!("{title}:\n  {:width$} │{} │ core", "·", row(&mut (0..algebra.size())));
     for x in 0..algebra.size() {
-        let mut remarks = match algebra.valid[x] {
-            Indices::ALWAYS => Vec::new(),
-            Indices::NEVER => vec!["invalid".to_owned()],
-            indices => vec![format!("valid{}", when(indices))],
-        };
-        for y in 0..algebra.size() {
-            if x != y && algebra.dist[x][y] != Indices::NEVER {
-                remarks.push(format!("≡ {}{}", label(y), when(algebra.dist[x][y])));
-            }
-            if algebra.step[x][y] != Indices::NEVER {
-                remarks.push(format!("steps to {}{}", label(y), when(algebra.step[x][y])));
-            }
-        }
+        let remarks = remarks(algebra, x);
         let (products, core) =
             (row(&mut algebra.op[x].iter().copied()), label(algebra.core[x].unwrap_or(UNIT)));
         text += format!("\n  {:width$} │{products} │ {core:4}  {}", label(x), remarks.join(", "))

@@ -19,8 +19,8 @@ mod threads;
 
 pub use machine::{Comparison, Machine};
 pub use refines::{Exploration, Extent, Failure, Fault, Limit, Side, Verdict, refines};
-pub use replay::{Configuration, Schedule, Step, ThreadView};
-pub use run::{Ending, Run, run};
+pub use replay::{Configuration, Move, Schedule, Step, ThreadView};
+pub use run::{Ending, Run, run, trace};
 
 /// The limit on the states of each program, unless another is asked for.
 pub const DEFAULT_STATES: usize = 1_000_000;

@@ -11,6 +11,11 @@ use crate::evaluator::{Error, Evaluator, Result, Value};
 /// How many steps are kept at each end of a long schedule.
 const KEPT: usize = 250;
 
+/// Whether a schedule of `length` steps keeps the step with this number.
+pub(super) fn is_kept(number: usize, length: usize) -> bool {
+    number < KEPT || length - number <= KEPT
+}
+
 /// How many of a thread's frames are put back around its redex.
 const FRAMES: usize = 64;
 
@@ -44,6 +49,34 @@ pub struct Step {
     pub forked: Option<usize>,
     /// The configuration after it.
     pub after: Configuration,
+}
+
+/// A [`Step`] without the configuration after it.
+#[derive(Clone, Copy, Debug)]
+pub struct Move {
+    /// Its place in the schedule, from 0.
+    pub number: usize,
+    /// The thread's place in the pool.
+    pub thread: usize,
+    /// The part of the thread that steps.
+    pub redex: Term,
+    /// What that becomes.
+    pub result: Term,
+    /// Whether no other thread can tell that it was taken.
+    pub pure: bool,
+    /// The thread that it forks.
+    pub forked: Option<usize>,
+    /// The last expression of the thread, if it ends.
+    pub ends_with: Option<Term>,
+}
+
+impl From<&Step> for Move {
+    fn from(step: &Step) -> Move {
+        let Step { number, thread, redex, result, pure, forked, .. } = *step;
+        let view = step.after.threads[thread];
+        let ends_with = view.ended.then_some(view.expression);
+        Move { number, thread, redex, result, pure, forked, ends_with }
+    }
 }
 
 /// The pool of threads, and the cells that they share.
@@ -175,7 +208,7 @@ impl<'a> Replay<'a> {
             if let &[forked] = self.ev.heap.fields(forked) {
                 self.pool.push(self.graph.threads.settle(self.ev, forked, NO_FRAMES)?);
             }
-            if number < KEPT || length - number <= KEPT {
+            if is_kept(number, length) {
                 let redex = self.ev.heap.pair(thread).0;
                 let [result, ..] = self.outcome(redex, cells, choice)?;
                 let old = self.ev.elements(cells).map(Some).chain([None]);

@@ -7,8 +7,9 @@ use std::collections::VecDeque;
 
 use irisrs_kernel::Term;
 
-use super::threads::Threads;
-use super::{Limit, Machine};
+use super::replay::is_kept;
+use super::threads::{Effect, NO_FRAMES, Threads};
+use super::{Limit, Machine, Move};
 use crate::Random;
 use crate::evaluator::{Error, Evaluator, Result, Value};
 
@@ -63,16 +64,13 @@ struct Runner {
     cells: Vec<Value>,
     value: Option<Term>,
     steps: usize,
+    /// The steps that are recorded, if any are.
+    moves: Option<Vec<Move>>,
 }
 
 /// Runs `program` until all its threads have ended, for at most `max_steps` steps.
 pub fn run(machine: &Machine, program: Term, max_steps: usize) -> Result<Run> {
-    let fuel = (max_steps as u64).saturating_mul(WORK_PER_STEP).max(LEAST_WORK);
-    let mut ev = Evaluator::new(fuel, ROOM);
-    let mut threads = Threads::new(&mut ev, *machine)?;
-    let (main, cells) = threads.start(&mut ev, program)?;
-    let queue = VecDeque::from([(0, main)]);
-    let mut runner = Runner { ev, threads, queue, cells, value: None, steps: 0 };
+    let mut runner = Runner::new(machine, program, max_steps)?;
     let ending = match runner.finish(max_steps) {
         Ok(ending) => ending,
         Err(error) => runner.unfinished(Limit::of(error)?),
@@ -80,7 +78,27 @@ pub fn run(machine: &Machine, program: Term, max_steps: usize) -> Result<Run> {
     Ok(Run { ending, steps: runner.steps })
 }
 
+/// The first and the last few hundred steps of the run of `program`, which has `steps` steps.
+pub fn trace(machine: &Machine, program: Term, steps: usize) -> Result<Vec<Move>> {
+    // The run has taken these steps within its limit on work.
+    let mut runner = Runner::new(machine, program, usize::MAX)?;
+    runner.moves = Some(Vec::new());
+    if steps > 0 {
+        runner.finish(steps).map(drop).or_else(|error| Limit::of(error).map(drop))?;
+    }
+    Ok(runner.moves.unwrap_or_default())
+}
+
 impl Runner {
+    fn new(machine: &Machine, program: Term, max_steps: usize) -> Result<Runner> {
+        let fuel = (max_steps as u64).saturating_mul(WORK_PER_STEP).max(LEAST_WORK);
+        let mut ev = Evaluator::new(fuel, ROOM);
+        let mut threads = Threads::new(&mut ev, *machine)?;
+        let (main, cells) = threads.start(&mut ev, program)?;
+        let queue = VecDeque::from([(0, main)]);
+        Ok(Runner { ev, threads, queue, cells, value: None, steps: 0, moves: None })
+    }
+
     fn finish(&mut self, max_steps: usize) -> Result<Ending> {
         let (mut random, mut effects, machine) = (Random::new(0), Vec::new(), self.threads.machine);
         let (mut born, mut full) = (1, YOUNG);
@@ -99,7 +117,14 @@ impl Runner {
             } else if self.steps == max_steps {
                 return Ok(self.unfinished(Limit::Length));
             }
-            let effect = random.pick(&effects);
+            let choice = random.below(effects.len());
+            let effect = &effects[choice];
+            if self.moves.is_some() && is_kept(self.steps, max_steps) {
+                self.record(effect, choice, born)?;
+                if self.steps + 1 == max_steps {
+                    return Ok(self.unfinished(Limit::Length));
+                }
+            }
             effect.write_to(&mut self.cells);
             self.queue[0].1 = effect.thread;
             if let Some(forked) = effect.forked {
@@ -119,6 +144,33 @@ impl Runner {
             }
         }
         Ok(Ending::Value(self.value.expect("the main thread has left the queue")))
+    }
+
+    /// Records the step that the first thread is about to take. `born` threads have been started.
+    fn record(&mut self, effect: &Effect, choice: usize, born: usize) -> Result<()> {
+        let (ev, threads, (place, thread)) = (&mut self.ev, &mut self.threads, self.queue[0]);
+        let (redex, mut alone) = (ev.heap.pair(thread).0, Vec::new());
+        let bare = threads.settle(ev, redex, NO_FRAMES)?;
+        threads.steps(ev, bare, &self.cells, &mut alone)?;
+        let (mut result, mut frames) = ev.heap.pair(alone[choice].thread);
+        while frames != NO_FRAMES {
+            (result, frames) = threads.leave_frame(ev, result, frames)?;
+        }
+        let (ty, last) = (threads.machine.expressions(), ev.heap.pair(effect.thread).0);
+        let step = Move {
+            number: self.steps,
+            thread: place,
+            redex: ev.reify(redex, ty)?,
+            result: ev.reify(result, ty)?,
+            pure: threads.pure_step(ev, thread)?.is_some(),
+            forked: effect.forked.map(|_| born),
+            ends_with: threads
+                .result(ev, effect.thread)?
+                .map(|_| ev.reify(last, ty))
+                .transpose()?,
+        };
+        self.moves.get_or_insert_default().push(step);
+        Ok(())
     }
 
     fn collect(&mut self) {

@@ -51,6 +51,21 @@ pub(super) fn picks(columns: &[&[Value]], limit: usize) -> Option<Vec<Vec<Value>
 }
 
 impl Evaluator {
+    /// Takes `elements` as the listed values of their types.
+    pub fn list(&mut self, elements: &[Term]) -> Result<()> {
+        for &element in elements {
+            let value = self.eval(element, &mut Vec::new())?;
+            let list = self.domains.listed.entry(element.ty()).or_default();
+            if list.len() >= MAX_VALUES {
+                return Err(Error::TooManyValues(element.ty()).into());
+            }
+            if list.iter().all(|(known, _)| *known != value) {
+                list.push((value, element));
+            }
+        }
+        Ok(())
+    }
+
     /// The constructors of a datatype, or the function into a subtype, at the type `ty`.
     pub fn constructors(&self, ty: Type) -> irisrs_kernel::Result<Vec<Term>> {
         let TypeView::App(con, args) = ty.view() else { return Ok(Vec::new()) };

@@ -6,6 +6,7 @@
 //! what rests on that is marked as doubtful. Nothing here makes a theorem.
 
 mod cases;
+mod chart;
 mod domains;
 mod evaluate;
 mod inductive;
@@ -17,6 +18,7 @@ mod value;
 
 use irisrs_kernel::{Name, Term, Type, Var};
 
+pub use chart::{Chart, State, chart};
 pub use search::test;
 
 /// The step indices that are tried are those below this.
@@ -24,6 +26,9 @@ pub const INDICES: u32 = 3;
 
 /// The most values of one type that are enumerated.
 pub const MAX_VALUES: usize = 4096;
+
+/// The most states, and the most tokens, of a chart.
+pub const MAX_SHOWN: usize = 256;
 
 /// The most instances of a law without premises. Associativity reaches it at 100 elements.
 pub const MAX_INSTANCES: usize = 1_000_000;
@@ -88,6 +93,9 @@ pub enum Error {
     /// A type has more than [`MAX_VALUES`] values.
     #[error("a type has more than {MAX_VALUES} values")]
     TooManyValues(Type),
+    /// A chart would have more than [`MAX_SHOWN`] states or tokens, of this type.
+    #[error("a chart has at most {MAX_SHOWN} states and tokens")]
+    TooManyToShow(Type),
     /// This law has more than [`MAX_INSTANCES`] instances, with this many values for a variable.
     #[error("a law has more than {MAX_INSTANCES} instances")]
     TooManyInstances(Option<Name>, usize),

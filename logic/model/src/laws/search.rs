@@ -10,7 +10,7 @@ use irisrs_syntax::Scope;
 use super::cases::{Case, cases, with_indices};
 use super::evaluate::{Evaluator, Result, Stop};
 use super::value::{TRUE, Value};
-use super::{Coverage, Error, Failure, INDICES, MAX_INSTANCES, MAX_STEPS, MAX_VALUES};
+use super::{Coverage, Error, Failure, INDICES, MAX_INSTANCES, MAX_STEPS};
 use super::{Range, Verdict};
 
 /// Tests the closed proposition `statement`. A variable whose type some of `elements` have ranges
@@ -53,16 +53,7 @@ enum Step {
 
 impl Search {
     fn run(&mut self, statement: Term, elements: &[Term]) -> Result<Option<Failure>> {
-        for &element in elements {
-            let value = self.evaluator.eval(element, &mut Vec::new())?;
-            let list = self.evaluator.domains.listed.entry(element.ty()).or_default();
-            if list.len() >= MAX_VALUES {
-                return Err(Error::TooManyValues(element.ty()).into());
-            }
-            if list.iter().all(|(known, _)| *known != value) {
-                list.push((value, element));
-            }
-        }
+        self.evaluator.list(elements)?;
         for &term in elements.iter().chain([&statement]) {
             let mut mentioned = std::mem::take(&mut self.evaluator.domains.mentioned);
             self.collect(term, &[], &mut Vec::new(), &mut mentioned)?;
