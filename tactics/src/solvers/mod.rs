@@ -1,6 +1,6 @@
 //! Decision procedures. Each searches without proofs, and then proves what it has found.
 
-mod congruence;
+mod egraph;
 mod intuition;
 mod lia;
 mod sets;
@@ -11,4 +11,4 @@ pub(crate) use tableau::Logic;
 use crate::script::Entry;
 
 pub(crate) const TACTICS: &[&[Entry]] =
-    &[congruence::TACTICS, intuition::TACTICS, lia::TACTICS, sets::TACTICS];
+    &[egraph::TACTICS, intuition::TACTICS, lia::TACTICS, sets::TACTICS];

@@ -9,13 +9,15 @@ use irisrs_kernel::budget::{self, deep};
 use irisrs_kernel::{Term, builtin, compute};
 
 use super::graph::{Graph, Node, Reason};
-use crate::base::{Failure, Known, Pf, Prover, Result, Step};
+use super::rules::sides;
+use crate::base::{Context, Failure, Known, Pf, Prover, Result, Step};
 
 /// Egg builds and drops an explanation by plain recursion, with frames smaller than this.
 const STACK_PER_NODE: usize = 2048;
 
 pub(super) struct Explainer<'p, 'a> {
     prover: &'p mut Prover<'a>,
+    context: &'p Context,
     graph: &'p mut Graph,
     /// Proofs of the unions that have a [`Reason`], by their two sides.
     unions: HashMap<(Term, Term), Pf>,
@@ -32,8 +34,8 @@ fn unexplained() -> Failure {
 }
 
 impl<'p, 'a> Explainer<'p, 'a> {
-    pub(super) fn new(prover: &'p mut Prover<'a>, graph: &'p mut Graph) -> Self {
-        Explainer { prover, graph, unions: HashMap::new() }
+    pub(super) fn new(prover: &'p mut Prover<'a>, context: &'p Context, graph: &'p mut Graph) -> Self {
+        Explainer { prover, context, graph, unions: HashMap::new() }
     }
 
     /// `left = right`, for two terms of one class.
@@ -94,8 +96,18 @@ impl<'p, 'a> Explainer<'p, 'a> {
         if let Some(&known) = self.unions.get(&(left, right)) {
             return Ok(known);
         }
-        let proof = match *self.graph.reasons.get(&(left, right)).ok_or_else(unexplained)? {
+        let proof = match self.graph.reasons.get(&(left, right)).ok_or_else(unexplained)?.clone() {
             Reason::Given(proof) => proof,
+            Reason::Instance(instance) => {
+                let premises = instance.premises.iter();
+                let proofs = premises.map(|&(prop, proof)| proof.map_or_else(|| self.premise(prop), Ok));
+                let proofs = proofs.collect::<Result<Vec<Pf>>>()?;
+                instance.prove(self.prover, self.context, &proofs)?
+            }
+            Reason::Bodies(var) => {
+                let bodies = self.equality(left.app(Term::var(var))?, right.app(Term::var(var))?)?;
+                self.prover.step(Step::Abstraction(var, bodies.proof))
+            }
             Reason::Fields(a, b, position) => {
                 let values = self.equality(a, b)?;
                 let fields = self.prover.inject(values)?.unwrap_or_default();
@@ -112,6 +124,21 @@ impl<'p, 'a> Explainer<'p, 'a> {
         };
         self.unions.insert((left, right), proof);
         Ok(proof)
+    }
+
+    /// A proposition whose [`sides`] are in one class.
+    fn premise(&mut self, prop: Term) -> Result<Pf> {
+        let (left, right) = sides(prop);
+        if left == prop {
+            return self.truth(prop);
+        }
+        let equation = self.equality(left, right)?.proof;
+        if prop.as_eq().is_some() {
+            return Ok(equation);
+        }
+        let denied = self.prover.assume(left).proof;
+        let absurd = self.prover.step(Step::Transport(equation, denied));
+        Ok(self.prover.step(Step::ImpliesIntro(left, absurd)))
     }
 
     /// A proposition in the class of `True`.

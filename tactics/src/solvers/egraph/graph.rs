@@ -3,15 +3,18 @@
 //! An application is a node with two children, and any other term is a leaf, so functions are
 //! rewritten like anything else. A proposition holds if it is in the class of `True`.
 
+use std::rc::Rc;
+
 use egg::{EGraph, Id, Language};
 use hashbrown::HashMap;
 use irisrs_kernel::budget::{self, deep};
-use irisrs_kernel::{Literal, Term, View, builtin};
+use irisrs_kernel::{Literal, Term, Var, View, builtin};
 
+use super::rules::Instance;
 use crate::base::{Failure, Pf, Result};
 
 /// How many terms the graph may hold.
-const NODES: usize = 100_000;
+pub(super) const NODES: usize = 100_000;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Node {
@@ -41,9 +44,13 @@ impl Language for Node {
 }
 
 /// Why `left = right`. The equalities that it speaks of are older than it.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) enum Reason {
     Given(Pf),
+    /// They are the sides of an instance of a rule.
+    Instance(Rc<Instance>),
+    /// They are functions, which are equal at this variable.
+    Bodies(Var),
     /// They are the fields at this position of two equal values.
     Fields(Term, Term, usize),
     /// `left` is an equation between equal terms, and `right` is `True`.
@@ -62,7 +69,7 @@ pub(super) struct Graph {
     pub(super) reasons: HashMap<(Term, Term), Reason>,
 }
 
-fn is_value(term: Term) -> bool {
+pub(super) fn is_value(term: Term) -> bool {
     term.as_literal().is_some() || term.as_constructor().is_some()
 }
 
@@ -96,7 +103,19 @@ impl Graph {
         self.terms[usize::from(id)]
     }
 
-    fn class(&mut self, term: Term) -> Result<Id> {
+    /// The class of a term, if the graph has it or one that is congruent.
+    pub(super) fn lookup(&self, term: Term) -> Option<Id> {
+        match (self.ids.get(&term), term.view()) {
+            (Some(&known), _) => Some(self.egraph.find(known)),
+            (None, View::App(f, x)) if term.size() < u16::MAX => {
+                let children = deep(|| Result::Ok(self.lookup(f).zip(self.lookup(x)))).ok()??;
+                self.egraph.lookup(Node::Apply(children.into()))
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn class(&mut self, term: Term) -> Result<Id> {
         self.add(term).map(|id| self.egraph.find(id))
     }
 

@@ -1,0 +1,113 @@
+//! `congruence` and `egg`: what follows by replacing equals with equals.
+//!
+//! The hypotheses and the negated goal go into a [`graph`], which knows that constructors are
+//! injective and distinct. Quantified facts are [`rules`], whose instances are found by
+//! [`matching`] and added in rounds of [`saturation`]. A contradiction is then proved by [`explain`].
+
+mod explain;
+mod graph;
+mod matching;
+mod rules;
+mod saturation;
+
+use irisrs_kernel::{Name, builtin};
+use irisrs_syntax::{Expr, Parser};
+
+use self::explain::Explainer;
+use self::rules::{Rule, Source};
+use self::saturation::{End, Saturation, Strength};
+use crate::base::{Goal, Outcome, Prover, Result, Step};
+use crate::proofmode::sections;
+use crate::pure::application;
+use crate::script::{Entry, Parsed, run};
+
+pub(super) const TACTICS: &[Entry] = &[
+    Entry(
+        "congruence",
+        "proves what follows from equations, and from constructors being injective and distinct",
+        |_| run(congruence),
+    ),
+    Entry(
+        "egg",
+        "`egg [l1, l2]`: equality saturation with the hypotheses, these lemmas and the registered laws",
+        egg,
+    ),
+];
+
+fn congruence(p: &mut Prover, goal: Goal) -> Outcome {
+    let open = p.intro_through_negation(goal.clone())?;
+    if refute_denial(p, &open, Saturation::new(Strength::Congruence))?.is_some() {
+        let failure = p.failure("{} does not follow from the equations", &[goal.target]);
+        return Err(failure.hint("definitions are not unfolded; `simpl in *` may help"));
+    }
+    Ok(Vec::new())
+}
+
+fn egg(parser: &mut Parser) -> Parsed {
+    let mut lemmas = Vec::new();
+    if parser.eat("[") {
+        while !parser.eat("]") {
+            lemmas.push(application(parser)?);
+            if !parser.eat(",") && !parser.eat(";") && !parser.peek("]") {
+                return Err(parser.error("`,` or `]`"));
+            }
+        }
+    }
+    run(move |p, goal| {
+        let goals = match sections(goal.target) {
+            Some(_) => p.run_text("first [iPureIntro | iStopProof]", goal)?,
+            None => vec![goal],
+        };
+        p.each(goals, |p, goal| saturate(p, goal, &lemmas).map(|()| Vec::new()))
+    })
+}
+
+fn saturate(p: &mut Prover, goal: Goal, lemmas: &[Expr]) -> Result<()> {
+    let goal = p.intro_through_negation(goal)?;
+    let mut search = Saturation::new(Strength::Egg);
+    for lemma in lemmas {
+        let rule = Rule::new(p, &goal.context, Source::Written(lemma.clone()))?;
+        search.add_rule(rule.ok_or_else(|| {
+            p.failure("no part of this lemma can be matched against a term", &[])
+                .hint("give it arguments")
+                .at(lemma.span)
+        })?);
+    }
+    search.register(p.env.hints.rewrites(Name::new("egg")));
+    let Some(end) = refute_denial(p, &goal, search)? else { return Ok(()) };
+    let (complaint, hint) = match end {
+        End::Limit(count, what) => (
+            format!("{{}} was not reached within the limit of {count} {what}"),
+            "prove a step on the way first, or `clear` what does not matter; `iFrame` reorders a long `∗`",
+        ),
+        _ => (
+            "{} does not follow from the equations, which have no further consequence".to_owned(),
+            "name the lemmas that it needs, as in `egg [l1, l2]`; definitions are not unfolded",
+        ),
+    };
+    Err(p.failure(complaint, &[goal.target]).in_context(&goal.context).hint(hint))
+}
+
+/// Proves the goal by refuting its negation, or tells how the search ended.
+fn refute_denial(p: &mut Prover, goal: &Goal, mut search: Saturation) -> Result<Option<End>> {
+    let target = p.resolve(goal.target)?;
+    let denial = p.assume(builtin().not.apply(&[target])?);
+    let absurd = p.subgoal(&goal.context, builtin().falsity.generic());
+    let facts = p.hyps(goal)?.into_iter().map(|hyp| hyp.known).chain([denial]).collect();
+    let end = search.run(p, &goal.context, facts)?;
+    let End::Clash(left, right) = end else { return Ok(Some(end)) };
+    let mut explainer = Explainer::new(p, &goal.context, &mut search.graph);
+    if right == absurd.target {
+        let proof = explainer.truth(right)?;
+        p.close(&absurd, proof);
+    } else {
+        let clash = explainer.equality(left, right)?;
+        if !p.close_by_clash(&absurd, clash)? {
+            return Ok(Some(End::Saturated));
+        }
+    }
+    let contradiction = p.step(Step::ImpliesIntro(denial.prop, absurd.hole));
+    let proof = p.lemma("prelude.logic.NNPP", &[target], &[contradiction])?;
+    p.close(goal, proof);
+    Ok(None)
+}
