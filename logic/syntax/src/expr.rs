@@ -40,6 +40,8 @@ pub enum ExprKind {
     Number(BigInt),
     /// A string.
     String(String),
+    /// `ltac:(t)`, which proves a premise of a lemma, with the text of `(t)`.
+    Tactic(String),
     /// A binder, notation or other form, which only elaboration looks into.
     Compound(Compound),
 }

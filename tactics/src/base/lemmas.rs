@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use irisrs_kernel::{Const, Name, Term, Type, TypeVar, TypeView, Var, View, builtin};
-use irisrs_syntax::{Error, Expr, ExprKind, Fact, closest, elaborate};
+use irisrs_syntax::{Error, Expr, ExprKind, Fact, Locals, closest, elaborate};
 
 use super::{
     Context, Failure, Goal, Known, Outcome, Pf, Prover, Result, Step, binder_of, head_const,
@@ -170,16 +170,29 @@ impl<'a> Prover<'a> {
         expected: Option<Type>,
     ) -> Result<Term> {
         let mut types = std::mem::take(&mut self.store.types);
-        let scope = self.env.scope;
+        let (scope, locals) = (self.env.scope, Named(context, self.store.named.clone()));
         let mut hole = |ty: Type, binders: &[Var]| {
             let domain: Vec<Type> = binders.iter().map(|var| var.ty).collect();
             let meta = self.meta(Name::new("x"), Type::curried(&domain, ty));
             let args: Vec<Term> = binders.iter().map(|&var| Term::var(var)).collect();
             meta.apply(&args).unwrap_or(meta)
         };
-        let term = elaborate(scope, context, &mut types, &mut hole, expr, expected);
+        let term = elaborate(scope, &locals, &mut types, &mut hole, expr, expected);
         self.store.types = types;
         self.resolve(term?)
+    }
+
+    /// Runs `work`, in whose text these names stand for these terms.
+    pub(crate) fn naming<T>(
+        &mut self,
+        names: &[(Name, Term)],
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let outer = self.store.named.len();
+        self.store.named.extend(names);
+        let result = work(self);
+        self.store.named.truncate(outer);
+        result
     }
 
     pub(crate) fn proposition(&mut self, context: &Context, expr: &Expr) -> Result<Term> {
@@ -192,14 +205,18 @@ impl<'a> Prover<'a> {
             ExprKind::App(head, _) => self.is_proof(context, head),
             ExprKind::Ident(name) if context.contains(*name) => context.hyp(*name).is_some(),
             ExprKind::Ident(name) => self.named_fact(*name).is_some(),
+            ExprKind::Tactic(_) => true,
             _ => false,
         }
     }
 
     /// Whether `expr` is a term, rather than a proof or a name that is unknown.
     pub(crate) fn is_term(&self, context: &Context, expr: &Expr) -> bool {
-        let known =
-            |name: Name| context.contains(name) || self.env.scope.constant(name.as_str()).is_some();
+        let known = |name: Name| {
+            context.contains(name)
+                || self.env.scope.constant(name.as_str()).is_some()
+                || self.store.named.iter().any(|&(own, _)| own == name)
+        };
         !self.is_proof(context, expr)
             && expr.spine().0.as_ident().is_none_or(|ident| known(ident.name))
     }
@@ -312,8 +329,12 @@ impl<'a> Prover<'a> {
             return Ok(false);
         };
         let is_hole = arg.is_some_and(|arg| matches!(arg.kind, ExprKind::Hole));
-        let mut give = |p: &mut Self, arg| {
+        let mut give = |p: &mut Self, arg: &Expr| {
             let goal = p.subgoal(context, premise);
+            if let ExprKind::Tactic(text) = &arg.kind {
+                let left = p.run_text(text, goal.clone())?;
+                return left.first().map_or(Ok(goal.hole), |left| Err(p.unsolved(left)));
+            }
             let given = p.proof(context, arg)?;
             let premises = p.exact(&goal, given)?;
             applied.premises.extend(premises);
@@ -367,6 +388,24 @@ impl<'a> Prover<'a> {
     pub(crate) fn is_class(&self, prop: Term) -> bool {
         head_const(super::conclusion_of(prop))
             .is_some_and(|constant| self.env.hints.class(constant).is_some())
+    }
+}
+
+/// A context, and the terms that have a name besides.
+struct Named<'c>(&'c Context, Vec<(Name, Term)>);
+
+impl Locals for Named<'_> {
+    fn term(&self, name: Name) -> Option<Term> {
+        let named = self.1.iter().rfind(|&&(own, _)| own == name);
+        named.map(|&(_, term)| term).or_else(|| self.0.term(name))
+    }
+
+    fn type_var(&self, name: Name) -> Option<Type> {
+        self.0.type_var(name)
+    }
+
+    fn variables(&self) -> Vec<Var> {
+        self.0.variables()
     }
 }
 

@@ -77,6 +77,8 @@ pub(crate) struct Store {
     pub(crate) boxed_last: Option<Pf>,
     /// For a goal that a tactic came to by a choice of its own, the goal before that choice.
     guesses: HashMap<u32, Goal>,
+    /// The terms that `match goal` has named, while a branch of it runs.
+    pub(crate) named: Vec<(Name, Term)>,
     trail: Vec<Undo>,
     /// The highest index of a variable so far.
     last_var: u32,

@@ -145,7 +145,11 @@ impl Prover<'_> {
             .try_fold(goals, |goals, item| self.each(goals, |p, goal| p.intro_item(goal, item)))
     }
 
-    fn intro_item(&mut self, goal: Goal, item: &Intro) -> Outcome {
+    fn intro_item(&mut self, mut goal: Goal, item: &Intro) -> Outcome {
+        // The binders that a definition hides are the user's to name too.
+        if matches!(item, Intro::Pattern(_)) && !super::is_assertion_goal(goal.target) {
+            goal = self.attempt(|p| p.expose_product(&goal))?.unwrap_or(goal);
+        }
         match item {
             Intro::Pattern(Pattern::Pure(pattern)) if is_product(goal.target) => {
                 self.intro_pattern(goal, pattern, None)

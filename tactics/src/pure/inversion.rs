@@ -6,7 +6,7 @@ use irisrs_syntax::Parser;
 use super::patterns::branches;
 use super::place::Places;
 use super::{Branches, Elimination, application};
-use crate::base::{Goal, Known, Outcome, Prover, Step, head_const};
+use crate::base::{Goal, Known, Outcome, Prover, Step, head_const, rewrite_by};
 use crate::script::{Entry, Parsed, run};
 
 pub(super) const TACTICS: &[Entry] = &[
@@ -35,7 +35,12 @@ fn inversion(parser: &mut Parser, tidy: bool) -> Parsed {
 }
 
 impl Prover<'_> {
-    fn invert(&mut self, goal: Goal, known: Known, branches: &Branches) -> Outcome {
+    fn invert(&mut self, goal: Goal, mut known: Known, branches: &Branches) -> Outcome {
+        for rule in self.env.hints.rewrites(Name::new("inversion")) {
+            if let Some(equation) = rewrite_by(rule, self.resolve(known.prop)?)? {
+                known = self.rewrite_known(known, equation);
+            }
+        }
         let first_new = self.fresh_number();
         if let Some((known, _)) = self
             .view_known(known, |prop| prop.as_eq().filter(|(a, _)| a.ty().datatype().is_some()))?

@@ -11,8 +11,6 @@ use crate::base::{Failure, Goal, Outcome, Prover};
 const ADVICE: &[(&str, &str)] = &[
     ("omega", "use `lia`"),
     ("admit", "end the proof with `Admitted`"),
-    ("match", "there is no `match goal`: name the hypothesis, or use `first [… | …]`"),
-    ("lazymatch", "there is no `match goal`: name the hypothesis, or use `first [… | …]`"),
     ("iAlways", "use `iModIntro`"),
 ];
 
@@ -72,19 +70,7 @@ fn argument(parser: &mut Parser) -> Result<Option<String>> {
     }
     let (start, text) = (parser.pos(), parser.rest());
     if parser.peek("(") || parser.peek("[") {
-        let mut depth = 0_usize;
-        loop {
-            if parser.string().is_err() {
-                let Some(next) = parser.rest().chars().next() else {
-                    return Err(parser.error("`)`"));
-                };
-                depth = depth + usize::from("([".contains(next)) - usize::from(")]".contains(next));
-                parser.reset(parser.pos() + next.len_utf8());
-            }
-            if depth == 0 {
-                break;
-            }
-        }
+        parser.skip_bracket()?;
     } else if !(parser.ident().is_ok()
         || parser.number().is_ok()
         || parser.string().is_ok()
@@ -96,7 +82,7 @@ fn argument(parser: &mut Parser) -> Result<Option<String>> {
 }
 
 /// `body` with each word that is a parameter replaced by its argument, except in strings.
-fn expand(body: &str, params: &[Name], args: &[String]) -> String {
+pub(super) fn expand(body: &str, params: &[Name], args: &[String]) -> String {
     let in_word = |c: char| c.is_alphanumeric() || c == '_' || c == '\'';
     let mut expansion = String::new();
     for (number, piece) in body.split_inclusive('"').enumerate() {

@@ -1,5 +1,6 @@
 //! The language of tactics: what a tactic is, and the table of those that are built in.
 
+mod goals;
 mod macros;
 mod tacticals;
 
@@ -78,7 +79,7 @@ impl Prover<'_> {
 }
 
 fn entries() -> impl Iterator<Item = &'static Entry> {
-    let tables = [tacticals::TACTICS].into_iter().chain(crate::pure::TACTICS.iter().copied());
+    let tables = [tacticals::TACTICS, goals::TACTICS].into_iter().chain(crate::pure::TACTICS.iter().copied());
     tables
         .chain(crate::solvers::TACTICS.iter().copied())
         .chain(crate::proofmode::TACTICS.iter().copied())

@@ -31,6 +31,9 @@ impl<'a> Elaborator<'a> {
             ExprKind::Named(..) => {
                 Err(type_error(expr.span, "only a lemma or hypothesis takes named arguments"))
             }
+            ExprKind::Tactic(_) => {
+                Err(type_error(expr.span, "`ltac:(…)` can only prove a premise of a lemma"))
+            }
             ExprKind::Number(value) => self.numeral(value, expr.span, expected),
             ExprKind::String(text) => {
                 let wanted = self.metas.shallow(expected);

@@ -14,6 +14,10 @@ const MAX_NESTING: usize = 4096;
 /// The most digits in a numeral; reading one takes quadratic time.
 const MAX_DIGITS: usize = 100_000;
 
+/// The projections of a pair.
+const HALVES: [(&str, &str); 2] =
+    [(".1", "prelude.datatypes.fst"), (".2", "prelude.datatypes.snd")];
+
 impl Parser<'_> {
     /// Reads an operand that no notation begins.
     pub(super) fn built_in(&mut self, context: Context<'_>) -> Result<(Expr, Level)> {
@@ -49,7 +53,12 @@ impl Parser<'_> {
             return Ok(numeral);
         }
         let meta = self.rest().strip_prefix('?').and_then(|name| lexer::word(name).ok());
-        let kind = if let Some(ident) = self.peek_ident() {
+        let kind = if self.rest().starts_with("ltac:(") {
+            self.advance("ltac:".len());
+            let (from, text) = (self.pos(), self.rest());
+            self.skip_bracket()?;
+            ExprKind::Tactic(text[..self.last - from].to_owned())
+        } else if let Some(ident) = self.peek_ident() {
             self.reset(ident.span.end);
             ExprKind::Ident(ident.name)
         } else if let Some((_, word)) = meta {
@@ -81,7 +90,7 @@ impl Parser<'_> {
         }
     }
 
-    /// Reads the projections `.(f)` and the keys `%Z` that touch the end of `expr`.
+    /// Reads the projections `.(f)`, `.1` and `.2`, and the keys `%Z` that touch the end of `expr`.
     pub(super) fn suffixes(&mut self, mut expr: Expr) -> Result<Expr> {
         let start = expr.span.start;
         while self.last == self.next {
@@ -90,6 +99,9 @@ impl Parser<'_> {
                 let field = self.ident()?;
                 self.expect(")")?;
                 expr = Expr::app(self.span_from(start), field.into(), vec![expr]);
+            } else if let Some(&(_, half)) = HALVES.iter().find(|(token, _)| self.eat(token)) {
+                let span = self.span_from(start);
+                expr = Expr::app(span, Expr::named(half, span), vec![expr]);
             } else if let Some((_, key)) = key {
                 let key = Ident { name: Name::new(key), span: self.advance(key.len() + 1) };
                 expr = Expr::compound(self.span_from(start), Form::Delimited(expr, key));

@@ -131,6 +131,39 @@ impl<'a> Parser<'a> {
         self.expression(Context::new(self.grammar()), level.max(ARGUMENT))
     }
 
+    /// Passes the `(` or `[` that comes next, and all up to the bracket that closes it.
+    pub fn skip_bracket(&mut self) -> Result<()> {
+        let mut depth = 0;
+        self.skip_piece(&mut depth, ")")?;
+        while depth > 0 {
+            self.skip_piece(&mut depth, ")")?;
+        }
+        Ok(())
+    }
+
+    /// Passes the next `token` outside brackets, and gives a parser for what stands before it.
+    pub fn up_to(&mut self, token: &str) -> Result<Parser<'a>> {
+        let (start, mut depth) = (self.clone(), 0);
+        while depth > 0 || !self.peek(token) {
+            self.skip_piece(&mut depth, token)?;
+        }
+        let before = Parser { source: &self.source[..self.next], ..start };
+        self.expect(token).map(|()| before)
+    }
+
+    /// Passes a string or a character on the way to `wanted`, and counts the open brackets.
+    fn skip_piece(&mut self, depth: &mut usize, wanted: &str) -> Result<()> {
+        let next = self.rest().chars().next().ok_or_else(|| self.error(&format!("`{wanted}`")))?;
+        match next {
+            '"' => return self.string().map(drop),
+            '(' | '[' => *depth += 1,
+            ')' | ']' => *depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        self.advance(next.len_utf8());
+        Ok(())
+    }
+
     /// Whether something that can be an argument comes next.
     pub fn starts_atom(&self) -> bool {
         self.starts_argument(Context::new(self.grammar()))
