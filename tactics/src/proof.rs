@@ -8,6 +8,9 @@ use irisrs_syntax::{Error, ErrorKind, Locals, Parser, Result, Span, StatementBin
 use crate::base::{Context, Goal, Known, Pf, Prover, Step, Store};
 use crate::{Effort, Env, Refutation, display, script};
 
+/// How deeply braces may nest.
+const MAX_FRAMES: usize = 50_000;
+
 /// A proof in progress.
 #[derive(Clone)]
 pub struct Proof {
@@ -77,11 +80,17 @@ impl Proof {
             let [position] = selected[..] else {
                 return Err(refusal(span, "a brace takes one goal"));
             };
+            if self.frames.len() >= MAX_FRAMES {
+                let message = format!("braces may nest {MAX_FRAMES} deep");
+                return Err(Error::new(ErrorKind::Limit, span, message));
+            }
             self.focus(None, position);
             return Ok(());
         }
-        let tactic = script::tactic(&mut parser)?;
-        parser.finish()?;
+        let start = parser.clone();
+        let tactic =
+            script::tactic(&mut parser).and_then(|tactic| parser.finish().map(|()| tactic));
+        let tactic = tactic.map_err(|error| script::unknown_first(env, &start).unwrap_or(error))?;
         let goals = &self.goals;
         let run =
             |p: &mut Prover| selected.iter().map(|&at| tactic.run(p, goals[at].clone())).collect();

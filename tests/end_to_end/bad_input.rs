@@ -49,8 +49,10 @@ fn every_truncation_of_a_script_gets_a_verdict() {
 
 /// Checks `text` with 2 GiB of address space.
 fn capped(text: &str) -> Run {
-    let sandbox = Sandbox::new();
-    sandbox.bare("a.irisrs", text);
+    check_capped(Sandbox::new().bare("a.irisrs", text))
+}
+
+fn check_capped(sandbox: &Sandbox) -> Run {
     if !cfg!(target_os = "linux") {
         return sandbox.run("check --json a.irisrs");
     }
@@ -95,6 +97,34 @@ fn a_term_that_doubles_forty_times_is_not_printed_in_full() {
 }
 
 #[test]
+fn whatever_nests_a_million_deep_reaches_a_limit() {
+    for (start, opening) in [
+        ("Check ", "["),
+        ("Check ", "¬"),
+        ("Check fun x : ", "("),
+        ("Goal True. intros ", "["),
+        ("Goal True. ", "try "),
+        ("Goal True. ", "{"),
+    ] {
+        let run = capped(&format!("{start}{} a. Abort.", opening.repeat(1_000_000)));
+        assert_eq!(run.exits(3).places(), ["a.irisrs:1 limit"], "{opening}");
+    }
+}
+
+#[test]
+fn a_sentence_over_the_size_limit_is_undecided_and_the_next_is_checked() {
+    let run = capped(&format!("Goal True. intros {}. Qed.\n{BAD}", "_ ".repeat(15 << 20)));
+    assert_eq!(run.exits(1).places(), ["a.irisrs:1 limit", "a.irisrs:3 tactic"]);
+}
+
+#[test]
+fn a_type_that_doubles_forty_times_reaches_a_limit() {
+    let lets: String = (0..40).map(|_| "let x := Pair x x in ").collect();
+    let text = format!("Inductive two A := Pair (a b : A). Check fun x : nat => {lets} x.");
+    assert_eq!(capped(&text).exits(3).places(), ["a.irisrs:1 limit"]);
+}
+
+#[test]
 fn a_failure_outweighs_a_limit() {
     capped(&format!("Check {}0.\n{BAD}", "(".repeat(100_000))).exits(1);
 }
@@ -109,4 +139,24 @@ fn a_file_over_the_size_limit_is_undecided() {
 fn ten_thousand_statements_are_real_use() {
     let lemma = |n| format!("Lemma l{n} : {n} = {n}. Proof. reflexivity. Qed.\n");
     capped(&(0..10_000).map(lemma).collect::<String>()).exits(0);
+}
+
+/// The limit on work counts steps, so these fail if a tactic takes quadratic time.
+#[test]
+fn ten_thousand_conjuncts_are_real_use() {
+    let each = |item: &str, between: &str| {
+        (0..10_000).map(|n| format!("{item}{n}")).collect::<Vec<_>>().join(between)
+    };
+    let (atoms, all) = (each("P", " "), each("P", " ∗ "));
+    let reversed = all.rsplit(" ∗ ").collect::<Vec<_>>().join(" ∗ ");
+    let (names, copied, boxed) = (each("H", " & "), each("#H", " & "), each("<affine> □ P", " ∗ "));
+    let sandbox = Sandbox::new();
+    for (statement, pattern, tactic) in [
+        (format!("{all} ⊢ ▷ ({reversed})"), names, "iFrame"),
+        (format!("{boxed} ⊢ {reversed}"), copied, "iFrame \"#\""),
+    ] {
+        let proof = format!("iIntros ({atoms}) \"({pattern})\". {tactic}.");
+        let text = format!("Goal ∀ {atoms} : iProp, {statement}. {proof} Qed.");
+        check_capped(sandbox.write("a.irisrs", text)).exits(0);
+    }
 }

@@ -100,6 +100,9 @@ impl Session {
                 && !modules.iter().any(|m| ends_in(m.name.as_str(), name.as_str()))
             {
                 let error = Diagnostic::new(Kind::Name, span, format!("unknown module `{name}`"));
+                if name.as_str() == "ListNotations" {
+                    return Err(error.with_hint("remove this sentence: the prelude has them"));
+                }
                 return Err(error.with_hint(format!("for a file, write `Require Import {name}.`")));
             }
             self.bring_forward(members, sentence.keyword == "Import");

@@ -43,6 +43,9 @@ const STEPS: u64 = 20_000_000;
 /// The further steps that `Qed` may take for each sentence of its proof.
 const STEPS_PER_SENTENCE: u64 = 2_000_000;
 
+/// The size of the largest sentence. Reading one takes many times that much memory.
+const SENTENCE_MIB: usize = 4;
+
 /// The width to which terms are printed, unless the session is interactive.
 const WIDTH: usize = 80;
 
@@ -193,6 +196,10 @@ impl Session {
     fn dispatch(&mut self, sentence: &Sentence, imports: &Imports) -> Reply {
         if let Some(proving) = self.proving.as_ref().filter(|_| !sentence.verb.belongs_in_proof()) {
             return Err(proving.interrupted_by(sentence));
+        }
+        if sentence.span.end - sentence.span.start > SENTENCE_MIB << 20 {
+            let message = format!("a sentence may have at most {SENTENCE_MIB} MiB");
+            return Err(Diagnostic::new(Kind::Limit, sentence.keyword_span(), message));
         }
         match sentence.verb {
             Verb::Lemma | Verb::Goal | Verb::Instance => self.state(sentence),

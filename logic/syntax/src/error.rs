@@ -92,7 +92,8 @@ impl Error {
 
     /// The error that `name` is no known `what`, pointing to `suggestion` if there is one.
     pub fn unknown(what: &str, name: &str, span: Span, suggestion: Option<&str>) -> Error {
-        let hint = suggestion.map(|other| format!("did you mean `{other}`?"));
+        let guess = || suggestion.map(|other| format!("did you mean `{other}`?"));
+        let hint = crate::advice::for_name(name).or_else(guess);
         Error { hint, ..Error::new(ErrorKind::Name, span, format!("unknown {what} `{name}`")) }
     }
 

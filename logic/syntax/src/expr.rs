@@ -209,6 +209,14 @@ impl Expr {
         }
     }
 
+    /// The binders and the body, if this is a `λ`.
+    pub fn as_lambda(&self) -> Option<(&[Binder], &Expr)> {
+        match self.form()? {
+            Form::Bind(Quantifier::Lambda, binders, body) => Some((binders, body)),
+            _ => None,
+        }
+    }
+
     /// The head and the arguments, of which there may be none.
     pub fn spine(&self) -> (&Expr, &[Expr]) {
         match &self.kind {

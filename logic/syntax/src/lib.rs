@@ -8,6 +8,7 @@
 //!
 //! `docs/notations.md` describes the language.
 
+mod advice;
 mod declaration;
 mod declare;
 mod elaborate;

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use irisrs_kernel::{Const, Name, Term, Type, TypeVar, TypeView, Var, View, builtin};
-use irisrs_syntax::{Error, Expr, ExprKind, Fact, Locals, closest, elaborate};
+use irisrs_syntax::{
+    Binder, Error, Expr, ExprKind, Fact, Locals, closest, elaborate, elaborate_type,
+};
 
 use super::{
     Context, Failure, Goal, Known, Outcome, Pf, Prover, Result, Step, binder_of, head_const,
@@ -239,6 +241,9 @@ impl<'a> Prover<'a> {
         if let ExprKind::App(inner, first) = &head.kind {
             return self.proof_applied(context, inner, &[first, args].concat());
         }
+        if let Some((binders, body)) = head.as_lambda().filter(|_| args.is_empty()) {
+            return irisrs_kernel::budget::deep(|| self.general_proof(context, binders, body));
+        }
         let (known, implicit) = self.named_proof(context, head)?;
         let mut applied = Applied::from(known);
         let (named, args): (Vec<&Expr>, Vec<&Expr>) =
@@ -260,6 +265,30 @@ impl<'a> Prover<'a> {
             self.choose_algebra(context, argument, head)?;
         }
         Ok(applied)
+    }
+
+    /// `λ x y, fact`: the fact for all values of these variables.
+    fn general_proof(
+        &mut self,
+        outer: &Context,
+        binders: &[Binder],
+        body: &Expr,
+    ) -> Result<Applied> {
+        let (mut context, mut vars) = (outer.clone(), Vec::new());
+        for binder in binders {
+            let ty = match &binder.ty {
+                Some(ty) => elaborate_type(self.env.scope, &context, &mut self.store.types, ty)?,
+                None => self.store.types.fresh(false),
+            };
+            let var = self.fresh_var(binder.name.unwrap_or_else(|| Name::new("_")), ty);
+            context.add_var(var);
+            vars.push(var);
+        }
+        let Applied { known, premises } = self.proof(&context, body)?;
+        vars.iter_mut().for_each(|var| var.ty = self.store.types.resolve(var.ty));
+        let prop = Term::forall(&vars, self.resolve(known.prop)?)?;
+        let proof = self.step(Step::ForallIntro(vars, known.proof));
+        Ok(Applied { known: Known { prop, proof }, premises })
     }
 
     /// An implicit algebra whose carrier the other arguments have fixed is the canonical one.

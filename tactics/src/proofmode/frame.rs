@@ -1,15 +1,15 @@
 //! Framing: cancelling hypotheses against parts of the conclusion.
 //!
-//! One pass over the conclusion finds, by hashing, the spatial hypotheses that stand in it as they
-//! are. Only those that are left are then given to instance search, one by one.
+//! A few passes over the conclusion find, by hashing, the hypotheses that stand in it as they are.
+//! Only those that are left are then given to instance search, one by one.
 
 use std::collections::VecDeque;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use irisrs_kernel::budget::deep;
 use irisrs_kernel::{Term, View};
 
-use super::connectives::{connectives, emp, make, sep};
+use super::connectives::{boxed, connectives, emp, make, sep};
 use super::context::{Item, names_and_selection};
 use super::environment::{Leaf, Sequent};
 use super::in_proof_mode;
@@ -22,6 +22,9 @@ pub(super) const TACTICS: &[Entry] = &[Entry(
     "iFrame",
     "`iFrame`, `iFrame (H) \"H1 # ∗\"`: cancels hypotheses against the conclusion",
     |parser| {
+        if parser.eat("!") {
+            return in_proof_mode(|p, goal| p.frame_with_witnesses(goal));
+        }
         let named = parser.peek("(") || at_string(parser);
         let (pure, selection) = if named {
             names_and_selection(parser)?
@@ -41,7 +44,14 @@ pub(super) const TACTICS: &[Entry] = &[Entry(
 struct Pass {
     /// The hypotheses that may still be framed, by what they say.
     pool: HashMap<Term, VecDeque<Leaf>>,
+    /// What is left of the spatial context, or else `<affine> □` of the intuitionistic one.
     spatial: Term,
+    /// The intuitionistic context, if the hypotheses are from that.
+    copied_from: Option<Term>,
+    /// Whether it looks under `▷`.
+    under_later: bool,
+    /// The names of the intuitionistic hypotheses that have been framed.
+    framed: HashSet<&'static str>,
 }
 
 impl Prover<'_> {
@@ -53,14 +63,23 @@ impl Prover<'_> {
 
     fn frame_all(&mut self, mut goal: Goal, selection: &[Selector]) -> Result<Goal> {
         let items = self.select(&goal, selection)?;
-        let named: hashbrown::HashSet<&str> = selection
+        let mut named: HashSet<&str> = selection
             .iter()
             .filter_map(|s| {
                 if let Selector::Name(label) = s { Some(label.name.as_str()) } else { None }
             })
             .collect();
-        goal = self.frame_verbatim(goal, &items)?;
-        for item in items {
+        // A hypothesis is worth more outside `▷`, so it goes there if it can.
+        for under_later in [false, true] {
+            goal = self.frame_verbatim(goal, &items, false, under_later)?.0;
+        }
+        let first_copy = items.iter().position(|item| matches!(item, Item::Assertion(_, true)));
+        for (position, &item) in items.iter().enumerate() {
+            if first_copy == Some(position) {
+                let framed;
+                (goal, framed) = self.frame_verbatim(goal, &items, true, true)?;
+                named.retain(|name| !framed.contains(name));
+            }
             let required = matches!(item, Item::Assertion(leaf, _) if named.contains(leaf.name));
             if !matches!(item, Item::Assertion(leaf, _) if self.sequent(&goal)?.find(leaf.name).is_none())
             {
@@ -68,6 +87,15 @@ impl Prover<'_> {
             }
         }
         Ok(goal)
+    }
+
+    /// Frames the spatial hypotheses, and chooses witnesses for those that cannot do without.
+    fn frame_with_witnesses(&mut self, goal: Goal) -> Outcome {
+        let mut goal = self.frame_all(goal, &[Selector::Spatial])?;
+        for item in self.select(&goal, &[Selector::Spatial])? {
+            goal = self.attempt(|p| p.frame_item(goal.clone(), item, true))?.unwrap_or(goal);
+        }
+        self.finish_frame(goal)
     }
 
     /// Closes the goal if nothing is left of it, and nothing that is left over stands in the way.
@@ -81,25 +109,42 @@ impl Prover<'_> {
         })
     }
 
-    fn frame_verbatim(&mut self, goal: Goal, items: &[Item]) -> Result<Goal> {
+    /// One pass, for the items of one context. Gives the names of those that it has copied.
+    fn frame_verbatim(
+        &mut self,
+        goal: Goal,
+        items: &[Item],
+        intuitionistic: bool,
+        under_later: bool,
+    ) -> Result<(Goal, HashSet<&'static str>)> {
         let old = self.sequent(&goal)?;
-        let mut pass = Pass { pool: HashMap::new(), spatial: old.spatial };
+        let mut pass = Pass {
+            pool: HashMap::new(),
+            spatial: if intuitionistic { boxed(old.intuitionistic)? } else { old.spatial },
+            copied_from: intuitionistic.then_some(old.intuitionistic),
+            under_later,
+            framed: HashSet::new(),
+        };
         for item in items {
-            if let Item::Assertion(leaf, false) = *item {
+            if let Item::Assertion(leaf, kind) = *item
+                && kind == intuitionistic
+                && old.find(leaf.name).is_some()
+            {
                 pass.pool.entry(leaf.prop).or_default().push_back(leaf);
             }
         }
-        let Some((conclusion, framed)) = self.cancel(&mut pass, old.conclusion)? else {
-            return Ok(goal);
+        let Some((conclusion, proof)) = self.cancel(&mut pass, old.conclusion)? else {
+            return Ok((goal, pass.framed));
         };
-        let new = Sequent { spatial: pass.spatial, conclusion, ..old };
-        self.become_(
-            &goal,
-            new,
-            "tac_cancel",
-            &[new.spatial, old.conclusion, conclusion],
-            &[framed],
-        )
+        let goal = if intuitionistic {
+            let terms = [old.conclusion, conclusion];
+            self.conclude(&goal, conclusion, "tac_cancel_copies", &terms, &[proof])?
+        } else {
+            let new = Sequent { spatial: pass.spatial, conclusion, ..old };
+            let terms = [new.spatial, old.conclusion, conclusion];
+            self.become_(&goal, new, "tac_cancel", &terms, &[proof])?
+        };
+        Ok((goal, pass.framed))
     }
 
     /// What is left of `prop`, and the proof of `Cancels before after prop left`, if anything goes.
@@ -107,6 +152,14 @@ impl Prover<'_> {
         let (before, c) = (pass.spatial, connectives());
         if pass.pool.is_empty() {
             return Ok(None);
+        }
+        if let Some(context) = pass.copied_from
+            && let Some(&leaf) = pass.pool.get(&prop).and_then(VecDeque::front)
+        {
+            pass.framed.insert(leaf.name);
+            let (others, removed) = self.remove_leaf(true, context, leaf)?;
+            let proof = self.tac("cancels_copy", &[context, others, prop], &[removed])?;
+            return Ok(Some((emp(), proof)));
         }
         if let Some(queue) = pass.pool.get_mut(&prop)
             && let Some(leaf) = queue.pop_front()
@@ -126,6 +179,15 @@ impl Prover<'_> {
             let proof =
                 self.tac("cancels_pvs", &[before, pass.spatial, from, to, inner, left], &[proof])?;
             return Ok(Some((make(c.view_shift, &[from, to, left])?, proof)));
+        }
+        if let Some([inner]) = prop.args_of(c.later).filter(|_| pass.under_later) {
+            let Some((left, proof)) = deep(|| self.cancel(pass, inner))? else { return Ok(None) };
+            let terms = [before, pass.spatial, inner, left];
+            return Ok(Some(if left == emp() {
+                (left, self.tac("cancels_later_all", &terms[..3], &[proof])?)
+            } else {
+                (make(c.later, &[left])?, self.tac("cancels_later", &terms, &[proof])?)
+            }));
         }
         let Some([a, b]) = prop.args_of(c.sep) else { return Ok(None) };
         let first = deep(|| self.cancel(pass, a))?;

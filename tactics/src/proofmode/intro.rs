@@ -46,7 +46,12 @@ fn i_intros(parser: &mut Parser) -> Parsed {
         items.push(Intro::All(true));
     }
     run(move |p, goal| {
-        let goals = p.intro_items(vec![goal], &items)?;
+        let pure = items.iter().map_while(|item| match item {
+            Intro::Pattern(Pattern::Pure(pattern)) => Some(pattern),
+            _ => None,
+        });
+        let (goal, done) = p.intro_names(goal, pure)?;
+        let goals = p.intro_items(vec![goal], &items[done..])?;
         // Premises of the pure logic may be left, and then the proof mode must wait.
         p.each(goals, |p, goal| {
             Ok(vec![if super::is_assertion_goal(goal.target) {

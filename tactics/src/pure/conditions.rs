@@ -1,23 +1,33 @@
 //! Cases on what a `match` or an `if` tests.
 
 use irisrs_kernel::{Origin, Term, View, builtin};
+use irisrs_syntax::Parser;
 
-use super::cases::Field;
-use super::{Branches, Elimination, Pattern, Places};
+use super::cases::{Field, equation_name};
+use super::{Branches, Elimination, Pattern, Places, pattern};
 use crate::base::{Failure, Goal, Known, Outcome, Prover, Result, occurs};
-use crate::script::{Entry, run};
+use crate::script::{Entry, Parsed, run};
 
 pub(super) const TACTICS: &[Entry] = &[
-    Entry("case_match", "cases on what the first `match` or `if` in sight is about", |_| {
-        run(|p, goal| p.case_match(goal, false))
+    Entry("case_match", "cases on what the first `match` or `if` in sight is about", |parser| {
+        let equation = equation_name(parser)?;
+        run(move |p, goal| p.case_match(goal, false, &Branches::default(), equation.as_ref()))
     }),
-    Entry("case_decide", "cases on the condition of the first `if` in sight", |_| {
-        run(|p, goal| p.case_match(goal, true))
-    }),
-    Entry("case_bool_decide", "the same as `case_decide`", |_| {
-        run(|p, goal| p.case_match(goal, true))
-    }),
+    Entry(
+        "case_decide",
+        "`case_decide as H`: cases on the condition of the first `if` in sight",
+        case_decide,
+    ),
+    Entry("case_bool_decide", "the same as `case_decide`", case_decide),
 ];
+
+fn case_decide(parser: &mut Parser) -> Parsed {
+    let (start, mut branches) = (parser.pos(), Branches::default());
+    if parser.eat("as") {
+        branches = Branches::new(vec![vec![pattern(parser)?]; 2], parser.span_from(start));
+    }
+    run(move |p, goal| p.case_match(goal, true, &branches, None))
+}
 
 impl Prover<'_> {
     /// Cases on whether a proposition holds, which decide each `if` on it.
@@ -92,7 +102,13 @@ impl Prover<'_> {
         Ok(props.flat_map(|prop| prop.subterms(|_| true).filter_map(test)).collect())
     }
 
-    fn case_match(&mut self, goal: Goal, only_propositions: bool) -> Outcome {
+    fn case_match(
+        &mut self,
+        goal: Goal,
+        only_propositions: bool,
+        branches: &Branches,
+        equation: Option<&Pattern>,
+    ) -> Outcome {
         let tested: Vec<Term> =
             self.tests_in_sight(&goal)?.into_iter().map(|(_, tested)| tested).collect();
         let innermost =
@@ -101,11 +117,7 @@ impl Prover<'_> {
         let found = tested.iter().filter(wanted).find(innermost).or(tested.iter().find(wanted));
         let term = *found
             .ok_or_else(|| Failure::new("there is no such `match` or `if` outside of binders"))?;
-        let equation = term.as_var().is_none().then_some(&Pattern::Any);
-        self.case_on_term(
-            goal,
-            term,
-            &Elimination { equation, ..Elimination::cases(&Branches::default()) },
-        )
+        let equation = equation.or(term.as_var().is_none().then_some(&Pattern::Any));
+        self.case_on_term(goal, term, &Elimination { equation, ..Elimination::cases(branches) })
     }
 }

@@ -1,12 +1,12 @@
 //! Introduction patterns: how a script names, splits or uses what it introduces.
 
 use irisrs_kernel::budget::deep;
-use irisrs_kernel::{Name, Term};
+use irisrs_kernel::{Name, Term, View};
 use irisrs_syntax::{Error, ErrorKind, Expr, Ident, Parser, Span};
 
 use super::place::Places;
 use super::{Branches, Elimination};
-use crate::base::{Failure, Goal, Known, Outcome, Prover, Result};
+use crate::base::{Failure, Goal, Known, Outcome, Prover, Result, Step};
 use crate::script::{Parsed, run};
 
 #[derive(Clone)]
@@ -131,9 +131,38 @@ fn nested(parser: &mut Parser, depth: usize) -> irisrs_syntax::Result<Pattern> {
 
 impl Prover<'_> {
     pub(crate) fn intro_patterns(&mut self, goal: Goal, patterns: &[Pattern]) -> Outcome {
-        patterns.iter().try_fold(vec![goal], |goals, pattern| {
+        let (goal, done) = self.intro_names(goal, patterns.iter())?;
+        patterns[done..].iter().try_fold(vec![goal], |goals, pattern| {
             self.each(goals, |p, goal| p.intro_pattern(goal, pattern, None))
         })
+    }
+
+    /// Opens the leading `∀`s in one pass over the goal, as far as `patterns` gives them plain
+    /// names. Tells how many those were.
+    pub(crate) fn intro_names<'p>(
+        &mut self,
+        goal: Goal,
+        patterns: impl Iterator<Item = &'p Pattern>,
+    ) -> Result<(Goal, usize)> {
+        let (mut goal, mut vars) = (self.refresh(goal)?, Vec::new());
+        let mut body = goal.target;
+        for pattern in patterns {
+            let (Pattern::Name(ident), Some(View::Lam(_, ty, inner))) =
+                (pattern, body.as_forall().map(Term::view))
+            else {
+                break;
+            };
+            let var = self.fresh_var(self.unused(&goal, *ident)?, ty);
+            goal.context.add_var(var);
+            vars.push(var);
+            body = inner;
+        }
+        if vars.is_empty() {
+            return Ok((goal, 0));
+        }
+        let terms: Vec<Term> = vars.iter().map(|&var| Term::var(var)).collect();
+        let general = |p: &mut Self, body| Ok(p.step(Step::ForallIntro(vars, body)));
+        Ok((self.reduce(&goal, goal.target.specialize(&terms)?, general)?, terms.len()))
     }
 
     /// Introduces one variable or premise. `default` is the name that `?` would like.

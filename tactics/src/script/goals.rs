@@ -49,7 +49,8 @@ fn read(parser: &mut Parser, commits: bool) -> Parsed {
         let mut failure = Failure::new("no branch fits the goal");
         for branch in &branches {
             let mut search = Search { branch, goal: &goal, commits, hyps: Vec::new(), failure };
-            if let Some(goals) = p.undo_unless(|p| search.start(p), |it| matches!(it, Ok(Some(_))))?
+            if let Some(goals) =
+                p.undo_unless(|p| search.start(p), |it| matches!(it, Ok(Some(_))))?
             {
                 return Ok(goals);
             }
@@ -157,7 +158,8 @@ impl Search<'_> {
         let chosen = self.hyps.len();
         for (hyp, prop) in candidates {
             self.hyps.extend(hyp);
-            let parts = p.resolve(prop)?.subterms(|_| shape.inside);
+            let count = if shape.inside { usize::MAX } else { 1 };
+            let parts = p.resolve(prop)?.subterms(|_| true).take(count);
             for part in parts.filter(|part| part.loose() == 0) {
                 budget::spend(5)?;
                 let found = p.search(|p| {

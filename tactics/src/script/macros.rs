@@ -4,15 +4,9 @@
 use irisrs_kernel::{Name, budget};
 use irisrs_syntax::{Error, ErrorKind, Ident, Parser, Result, Span};
 
-use super::{Parsed, run, tactic, tactic_names};
+use super::advice::unknown;
+use super::{Parsed, run, tactic};
 use crate::base::{Failure, Goal, Outcome, Prover};
-
-/// Habits from Coq that have another spelling here.
-const ADVICE: &[(&str, &str)] = &[
-    ("omega", "use `lia`"),
-    ("admit", "end the proof with `Admitted`"),
-    ("iAlways", "use `iModIntro`"),
-];
 
 /// Reads the arguments of a tactic that is not built in.
 pub(super) fn call(name: Ident, parser: &mut Parser) -> Parsed {
@@ -22,7 +16,11 @@ pub(super) fn call(name: Ident, parser: &mut Parser) -> Parsed {
     }
     let span = parser.span_from(name.span.start);
     run(move |p, goal| {
-        let definition = p.env.hints.user_tactic(name.name).ok_or_else(|| unknown(p, name))?;
+        let definition = p
+            .env
+            .hints
+            .user_tactic(name.name)
+            .ok_or_else(|| Failure::fatal(unknown(p.env, name)))?;
         if definition.params.len() != args.len() {
             let message = format!("`{}` takes {} arguments", name.name, definition.params.len());
             return Err(Failure::fatal(Error::new(ErrorKind::Syntax, span, message)));
@@ -43,24 +41,6 @@ impl Prover<'_> {
             .and_then(|tactic| tactic.run(self, goal))
             .map_err(Failure::unplaced)
     }
-}
-
-fn unknown(p: &Prover, name: Ident) -> Failure {
-    let error =
-        Error::new(ErrorKind::Name, name.span, format!("no tactic is called `{}`", name.name));
-    let known = tactic_names().iter().map(|&(name, _)| name).chain(p.env.hints.user_tactics());
-    let advice = ADVICE
-        .iter()
-        .find(|(habit, _)| *habit == name.name.as_str())
-        .map(|(_, advice)| (*advice).to_owned());
-    let guess = || {
-        irisrs_syntax::closest(name.name.as_str(), known)
-            .map(|other| format!("did you mean `{other}`?"))
-    };
-    Failure::fatal(match advice.or_else(guess) {
-        Some(hint) => error.with_hint(hint),
-        None => error,
-    })
 }
 
 /// The text of the next argument: a name, a number, a string, or anything in brackets.

@@ -1,5 +1,6 @@
 //! The language of tactics: what a tactic is, and the table of those that are built in.
 
+mod advice;
 mod goals;
 mod macros;
 mod tacticals;
@@ -13,6 +14,7 @@ use irisrs_syntax::Parser;
 
 use crate::base::{Goal, Outcome, Prover};
 
+pub(crate) use advice::unknown_first;
 pub(crate) use tacticals::{selector, simple_tactic, tactic};
 
 /// A tactic, read and ready to run.
@@ -79,7 +81,9 @@ impl Prover<'_> {
 }
 
 fn entries() -> impl Iterator<Item = &'static Entry> {
-    let tables = [tacticals::TACTICS, goals::TACTICS].into_iter().chain(crate::pure::TACTICS.iter().copied());
+    let tables = [tacticals::TACTICS, goals::TACTICS]
+        .into_iter()
+        .chain(crate::pure::TACTICS.iter().copied());
     tables
         .chain(crate::solvers::TACTICS.iter().copied())
         .chain(crate::proofmode::TACTICS.iter().copied())

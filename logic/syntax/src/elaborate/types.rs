@@ -88,7 +88,8 @@ impl Elaborator<'_> {
             let (wanted, given) = (params.len(), args.len());
             let plural = if wanted == 1 { "" } else { "s" };
             let message = format!("the type `{name}` takes {wanted} argument{plural}, not {given}");
-            return Err(type_error(span, message));
+            let habit = |arg: &Expr| crate::advice::for_name(arg.as_ident()?.name.as_str());
+            return Err(Error { hint: args.iter().find_map(habit), ..type_error(span, message) });
         }
         let mut types = Vec::new();
         for (param, arg) in params.iter().zip(args) {
@@ -133,7 +134,7 @@ impl Elaborator<'_> {
         }
         let error =
             Error::unknown("type", name, ident.span, closest(name, self.scope.types.spellings()));
-        if name.chars().count() <= 2 {
+        if name.chars().count() <= 2 && crate::advice::for_name(name).is_none() {
             error.with_hint(format!("bind a type variable in the header, as `{{{name}}}`"))
         } else {
             error

@@ -6,7 +6,7 @@ mod operators;
 mod quotation;
 
 use crate::grammar::{ARGUMENT, Grammar, Level};
-use crate::{Error, ErrorKind, Expr, Ident, Result, Scope, Span, lexer};
+use crate::{Error, ErrorKind, Expr, Ident, Result, Scope, Span, advice, lexer};
 
 use operators::Context;
 
@@ -187,10 +187,7 @@ impl<'a> Parser<'a> {
         };
         let error =
             Error::new(ErrorKind::Syntax, Span::new(self.next, self.next + length), message);
-        match look_alike(found) {
-            Some(hint) => error.with_hint(hint),
-            None => error,
-        }
+        Error { hint: advice::at_error(&self.source[..self.last.min(self.next)], rest), ..error }
     }
 
     /// The span from the offset `start` to the end of the last token read.
@@ -221,22 +218,4 @@ impl<'a> Parser<'a> {
         }
         Ok(items)
     }
-}
-
-/// What to write in place of a symbol that is easily mistaken for one of ours.
-fn look_alike(found: &str) -> Option<&'static str> {
-    Some(match found.chars().next()? {
-        '“' | '”' | '„' | '‘' | '’' => "strings take straight quotes: `\"`",
-        '@' => "type arguments are always implicit: leave out `@` and the types",
-        '−' | '–' | '—' => "write the ASCII minus sign `-`",
-        '∗' => "`∗` stands between two assertions",
-        '⋆' | '★' | '✱' | '＊' | '⁎' => "the separating conjunction is `∗`, or `**`",
-        '⊳' | '▹' | '▶' => "the later modality is `▷`, or `|>`",
-        '◻' | '☐' => "the box is `□`, or `<#>`",
-        '⌈' | '⌉' | '┌' | '┐' => "a pure assertion is `⌜φ⌝`, or `[! φ !]`",
-        '⇒' | '⟶' | '⟹' => "implication is `→`, or `->`; a case or function takes `=>`",
-        '├' | '⊦' => "entailment is `⊢`, or `|-`",
-        '×' => "a product is written with `*`",
-        _ => return None,
-    })
 }

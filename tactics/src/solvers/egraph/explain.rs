@@ -34,7 +34,11 @@ fn unexplained() -> Failure {
 }
 
 impl<'p, 'a> Explainer<'p, 'a> {
-    pub(super) fn new(prover: &'p mut Prover<'a>, context: &'p Context, graph: &'p mut Graph) -> Self {
+    pub(super) fn new(
+        prover: &'p mut Prover<'a>,
+        context: &'p Context,
+        graph: &'p mut Graph,
+    ) -> Self {
         Explainer { prover, context, graph, unions: HashMap::new() }
     }
 
@@ -100,12 +104,14 @@ impl<'p, 'a> Explainer<'p, 'a> {
             Reason::Given(proof) => proof,
             Reason::Instance(instance) => {
                 let premises = instance.premises.iter();
-                let proofs = premises.map(|&(prop, proof)| proof.map_or_else(|| self.premise(prop), Ok));
+                let proofs =
+                    premises.map(|&(prop, proof)| proof.map_or_else(|| self.premise(prop), Ok));
                 let proofs = proofs.collect::<Result<Vec<Pf>>>()?;
                 instance.prove(self.prover, self.context, &proofs)?
             }
             Reason::Bodies(var) => {
-                let bodies = self.equality(left.app(Term::var(var))?, right.app(Term::var(var))?)?;
+                let bodies =
+                    self.equality(left.app(Term::var(var))?, right.app(Term::var(var))?)?;
                 self.prover.step(Step::Abstraction(var, bodies.proof))
             }
             Reason::Fields(a, b, position) => {

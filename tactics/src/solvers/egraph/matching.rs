@@ -46,7 +46,8 @@ pub(super) struct Matcher<'a> {
 impl Match {
     /// `pattern` at these values.
     pub(super) fn instance(&self, graph: &Graph, rule: &Rule, pattern: Term) -> Result<Term> {
-        Ok(pattern.instantiate_metas(&self.types, &mut |var| {
+        let types: Vec<_> = self.types.iter().copied().filter(|(var, _)| var.meta).collect();
+        Ok(pattern.instantiate_metas(&types, &mut |var| {
             let position = rule.vars.iter().position(|own| own.index == var.index);
             Ok(position.and_then(|at| self.classes[at]).map(|class| graph.term(class)))
         })?)
@@ -57,7 +58,10 @@ impl Match {
     }
 
     fn determines(&self, rule: &Rule, pattern: Term) -> bool {
-        rule.vars.iter().zip(&self.classes).all(|(&var, class)| class.is_some() || !pattern.has_free(var))
+        rule.vars
+            .iter()
+            .zip(&self.classes)
+            .all(|(&var, class)| class.is_some() || !pattern.has_free(var))
     }
 }
 
@@ -82,7 +86,8 @@ impl Matcher<'_> {
         budget::spend((fuel - self.fuel) as u64)?;
         let has_type = |found: &Match, var| found.types.iter().any(|(own, _)| own == var);
         matches.retain(|found| {
-            found.classes.iter().all(Option::is_some) && rule.types.iter().all(|var| has_type(found, var))
+            found.classes.iter().all(Option::is_some)
+                && rule.types.iter().all(|var| has_type(found, var))
         });
         Ok(matches)
     }
@@ -105,7 +110,8 @@ impl Matcher<'_> {
         let Some(fuel) = self.fuel.checked_sub(1) else { return Vec::new() };
         self.fuel = fuel;
         let (graph, nodes) = (self.graph, &self.graph.egraph[class].nodes);
-        let position = pattern.as_var().and_then(|var| self.rule.vars.iter().position(|&own| own == var));
+        let position =
+            pattern.as_var().and_then(|var| self.rule.vars.iter().position(|&own| own == var));
         let fits = match (pattern.view(), position) {
             (_, Some(at)) => so_far.classes[at].is_none_or(|earlier| earlier == class),
             _ if !pattern.has_meta() => graph.lookup(pattern) == Some(class),
@@ -122,7 +128,8 @@ impl Matcher<'_> {
             _ => nodes.iter().any(|node| {
                 let Node::Leaf(leaf) = *node else { return false };
                 let leaf = graph.terms[leaf];
-                leaf == pattern || (leaf.as_const().is_some() && leaf.as_const() == pattern.as_const())
+                leaf == pattern
+                    || (leaf.as_const().is_some() && leaf.as_const() == pattern.as_const())
             }),
         };
         if !fits {

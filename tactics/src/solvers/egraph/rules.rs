@@ -50,7 +50,9 @@ pub(super) fn sides(prop: Term) -> (Term, Term) {
 pub(super) fn as_equation(p: &mut Prover, known: Known) -> Result<Pf> {
     match sides(known.prop) {
         _ if known.prop.as_eq().is_some() => Ok(known.proof),
-        (prop, _) if prop == known.prop => p.lemma("prelude.logic.eq_true", &[prop], &[known.proof]),
+        (prop, _) if prop == known.prop => {
+            p.lemma("prelude.logic.eq_true", &[prop], &[known.proof])
+        }
         (prop, _) => p.lemma("prelude.logic.eq_false", &[prop], &[known.proof]),
     }
 }
@@ -89,7 +91,8 @@ impl Rule {
         let is_rigid = |term: Term| {
             term.size() <= SIZE && term.head().as_var().is_none_or(|head| !vars.contains(&head))
         };
-        let matched: Vec<Term> = premises.iter().copied().filter(|&it| is_rigid(sides(it).0)).collect();
+        let matched: Vec<Term> =
+            premises.iter().copied().filter(|&it| is_rigid(sides(it).0)).collect();
         let determines = |trigger: Option<Term>| {
             vars.iter().all(|&var| matched.iter().chain(&trigger).any(|part| part.has_free(var)))
         };

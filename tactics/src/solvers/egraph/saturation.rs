@@ -85,7 +85,12 @@ impl Saturation {
         if self.strength == Strength::Egg { (16, 10_000) } else { (6, NODES) }
     }
 
-    pub(super) fn run(&mut self, p: &mut Prover, context: &Context, facts: Vec<Known>) -> Result<End> {
+    pub(super) fn run(
+        &mut self,
+        p: &mut Prover,
+        context: &Context,
+        facts: Vec<Known>,
+    ) -> Result<End> {
         self.assume(p, context, facts)?;
         let (rounds, nodes) = self.limits();
         let full = self.graph.terms.len() + nodes;
@@ -125,7 +130,9 @@ impl Saturation {
         while let Some(known) = facts.pop() {
             budget::spend(1)?;
             if let Some(halves) = known.prop.args_of::<2>(builtin().and) {
-                for (prop, name) in halves.into_iter().zip(["prelude.logic.proj1", "prelude.logic.proj2"]) {
+                for (prop, name) in
+                    halves.into_iter().zip(["prelude.logic.proj1", "prelude.logic.proj2"])
+                {
                     facts.push(Known { prop, proof: p.lemma(name, &halves, &[known.proof])? });
                 }
             } else if known.prop.as_forall().is_some() || known.prop.as_implies().is_some() {
@@ -167,7 +174,13 @@ impl Saturation {
 
     /// Adds an instance, if it is new and its premises hold. A premise that does not hold yet
     /// stays in the graph, where other rules may come to prove it.
-    fn apply(&mut self, p: &mut Prover, context: &Context, rule: &Rc<Rule>, found: &Match) -> Result<bool> {
+    fn apply(
+        &mut self,
+        p: &mut Prover,
+        context: &Context,
+        rule: &Rc<Rule>,
+        found: &Match,
+    ) -> Result<bool> {
         let conclusion = found.instance(&self.graph, rule, rule.conclusion)?;
         let (left, right) = sides(conclusion);
         if self.graph.lookup(left).is_some_and(|class| self.graph.lookup(right) == Some(class)) {
@@ -182,12 +195,22 @@ impl Saturation {
             }
             premises.push((premise, proof));
         }
-        let instance = Instance { rule: rule.clone(), values: found.values(&self.graph), conclusion, premises };
+        let instance = Instance {
+            rule: rule.clone(),
+            values: found.values(&self.graph),
+            conclusion,
+            premises,
+        };
         self.graph.unite(left, right, Reason::Instance(Rc::new(instance)))?;
         Ok(true)
     }
 
-    fn by_instance(&mut self, p: &mut Prover, context: &Context, premise: Term) -> Result<Option<Pf>> {
+    fn by_instance(
+        &mut self,
+        p: &mut Prover,
+        context: &Context,
+        premise: Term,
+    ) -> Result<Option<Pf>> {
         if !p.is_class(premise) || premise.has_meta() {
             return Ok(None);
         }
@@ -220,7 +243,11 @@ impl Saturation {
                 && self.computed.insert(redex)
                 && let Some(equation) = p.simpl(redex)?
             {
-                self.graph.unite(redex, right_side(&equation), Reason::Given(p.theorem(equation).proof))?;
+                self.graph.unite(
+                    redex,
+                    right_side(&equation),
+                    Reason::Given(p.theorem(equation).proof),
+                )?;
             }
         }
         Ok(())
@@ -232,7 +259,8 @@ impl Saturation {
         for position in 0..self.graph.terms.len() {
             let function = self.graph.terms[position];
             let View::Lam(name, ty, _) = function.view() else { continue };
-            let free = self.bound.iter().copied().find(|&var| var.ty == ty && !function.has_free(var));
+            let free =
+                self.bound.iter().copied().find(|&var| var.ty == ty && !function.has_free(var));
             let var = free.unwrap_or_else(|| p.fresh_var(name, ty));
             self.bound.extend(free.is_none().then_some(var));
             let class = self.graph.class(function.app(Term::var(var))?)?;

@@ -1,0 +1,48 @@
+//! What to say about a tactic that does not exist.
+
+use irisrs_syntax::{Error, ErrorKind, Ident, Parser, closest};
+
+use super::{is_built_in, tactic_names};
+use crate::Env;
+
+/// Habits from Coq that have another spelling here.
+const HABITS: &[(&[&str], &str)] = &[
+    (&["omega"], "use `lia`"),
+    (&["lra", "nra", "field", "psatz"], "there are no reals: `lia` and `nia` do `nat` and `Z`"),
+    (&["admit", "give_up"], "end the proof with `Admitted`"),
+    (&["case", "case_eq"], "use `destruct t as [… | …]`, with `eqn:H` for the equation"),
+    (&["elim"], "use `induction x as [… | …]`"),
+    (&["dependent"], "use `inversion H`, or `remember` the indices and then use `induction`"),
+    (&["decide"], "the logic is classical: use `destruct (decide P)`"),
+    (&["suff", "suffices"], "use `enough P`"),
+    (&["lazy", "native_compute"], "use `compute`"),
+    (&["eassert"], "use `assert`, which may leave unification variables"),
+    (&["f_equiv"], "use `f_equal` for `⊣⊢`, and `solve_proper` for `≡`"),
+    (&["abstract", "simple", "unshelve", "timeout", "time"], "leave this word out"),
+    (&["Unshelve", "shelve"], "leave it out: an undetermined variable may have any value"),
+    (&["Focus"], "write `2: { … }`"),
+    (&["let", "constr", "fresh"], "`Ltac` is a macro: bind terms and names by `match goal`"),
+    (&["multimatch"], "use `match goal`"),
+    (&["iAlways"], "use `iModIntro`"),
+    (&["iSolveTC", "tc_solve"], "use `apply _`"),
+    (&["iUnfold"], "use `iEval (unfold f) in \"H\"`"),
+];
+
+/// The error that no tactic has this name.
+pub(super) fn unknown(env: Env, name: Ident) -> Error {
+    let error =
+        Error::new(ErrorKind::Name, name.span, format!("no tactic is called `{}`", name.name));
+    let habit = HABITS.iter().find(|(names, _)| names.contains(&name.name.as_str()));
+    let guess = || {
+        let known = tactic_names().iter().map(|&(name, _)| name).chain(env.hints.user_tactics());
+        closest(name.name.as_str(), known).map(|other| format!("did you mean `{other}`?"))
+    };
+    Error { hint: habit.map(|(_, advice)| (*advice).to_owned()).or_else(guess), ..error }
+}
+
+/// The error that the word at `parser` is no tactic, if so. That explains arguments that do not parse.
+pub(crate) fn unknown_first(env: Env, parser: &Parser) -> Option<Error> {
+    let word = parser.peek_word()?;
+    let exists = is_built_in(word.name.as_str()) || env.hints.user_tactic(word.name).is_some();
+    (!exists).then(|| unknown(env, word))
+}
