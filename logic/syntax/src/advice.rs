@@ -30,7 +30,6 @@ const SYMBOLS: &[(&[&str], &str)] = &[
     (&["\\", "⧵"], "the difference of sets is `∖`"),
     (&["×"], "a product is written with `*`"),
     (&["·", "∙", "•"], "numbers are multiplied by `*`, and resources composed by `⋅`"),
-    (&["{{{"], "a Hoare triple is `{{ P }} e {{ v, Q }}`"),
     (&["}▷=>"], "write `|={E}=> ▷ |={E}=> P`"),
     (&["#"], "a value needs no `#`: write `ml{ 1 }` or `ml{ $l }`, and a fraction as `l ↦{q} v`"),
     (&["//", "--", "/*"], "a comment is `(* … *)`"),
@@ -41,6 +40,7 @@ const SYMBOLS: &[(&[&str], &str)] = &[
 const JUNCTIONS: &[(&[&str], &str, &str)] = &[
     (&["λ", "let", "rec", "if", "match"], ":", PROGRAMS),
     (&["WP"], "!", PROGRAMS),
+    (&["{{"], "{", "a Hoare triple is `{{ P }} e {{ v, Q }}`"),
     (&["∃", "exists"], "!", "write `∃ x, φ x ∧ ∀ y, φ y → y = x`"),
     (&["▷"], "^", "write `▷` that many times"),
     (&["="], "=", "equality is `=`; the test on numbers is `=?`"),

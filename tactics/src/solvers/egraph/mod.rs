@@ -11,7 +11,7 @@ mod rules;
 mod saturation;
 
 use irisrs_kernel::{Name, builtin};
-use irisrs_syntax::{Expr, Parser};
+use irisrs_syntax::{Expr, Ident, Parser};
 
 use self::explain::Explainer;
 use self::rules::{Rule, Source};
@@ -66,7 +66,8 @@ fn saturate(p: &mut Prover, goal: Goal, lemmas: &[Expr]) -> Result<()> {
     let goal = p.intro_through_negation(goal)?;
     let mut search = Saturation::new(Strength::Egg);
     for lemma in lemmas {
-        let rule = Rule::new(p, &goal.context, Source::Written(lemma.clone()))?;
+        let source = Source::Written(equation_for(p, &goal, lemma));
+        let rule = Rule::new(p, &goal.context, source)?;
         search.add_rule(rule.ok_or_else(|| {
             p.failure("no part of this lemma can be matched against a term", &[])
                 .hint("give it arguments")
@@ -82,10 +83,18 @@ fn saturate(p: &mut Prover, goal: Goal, lemmas: &[Expr]) -> Result<()> {
         ),
         _ => (
             "{} does not follow from the equations, which have no further consequence".to_owned(),
-            "name the lemmas that it needs, as in `egg [l1, l2]`; definitions are not unfolded",
+            "name the lemmas and definitions that it needs, as in `egg [l, f]`",
         ),
     };
     Err(p.failure(complaint, &[goal.target]).in_context(&goal.context).hint(hint))
+}
+
+/// The name of a definition stands for its equation.
+fn equation_for(p: &Prover, goal: &Goal, lemma: &Expr) -> Expr {
+    let definition = lemma.as_ident().filter(|_| p.is_term(&goal.context, lemma));
+    let equation = definition.map(|it| Ident { name: Name::new(&format!("{}_eq", it.name)), ..it });
+    let equation = equation.map(Expr::from).filter(|it| p.is_proof(&goal.context, it));
+    equation.unwrap_or_else(|| lemma.clone())
 }
 
 /// Proves the goal by refuting its negation, or tells how the search ended.

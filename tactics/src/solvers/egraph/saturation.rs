@@ -19,6 +19,9 @@ const INSTANCES: usize = 200;
 /// How many nodes one trigger may be compared with in a round.
 const COMPARISONS: usize = 20_000;
 
+/// How many premises one search may give to `lia`.
+const ARITHMETIC: usize = 32;
+
 /// How large a term may be for `simpl` to be tried on it.
 const COMPUTED: u16 = 200;
 
@@ -47,8 +50,10 @@ pub(super) struct Saturation {
     rules: Vec<Rc<Rule>>,
     /// Registered laws about constants that the graph does not have yet.
     dormant: Vec<Arc<Fact>>,
-    /// What instance search has said of premises.
-    classes: HashMap<Term, Option<Pf>>,
+    /// The premises that have been tried outside the graph.
+    apart: HashMap<Term, Option<Pf>>,
+    /// How many of those went to `lia`.
+    arithmetic: usize,
     computed: HashSet<Term>,
     /// The variables that stand for bound ones. No hypothesis mentions them.
     bound: Vec<Var>,
@@ -63,7 +68,8 @@ impl Saturation {
             strength,
             rules: Vec::new(),
             dormant: Vec::new(),
-            classes: HashMap::new(),
+            apart: HashMap::new(),
+            arithmetic: 0,
             computed: HashSet::new(),
             bound: Vec::new(),
             cut_short: false,
@@ -189,7 +195,12 @@ impl Saturation {
         let mut premises = Vec::new();
         for &premise in &rule.premises {
             let premise = found.instance(&self.graph, rule, premise)?;
-            let (proof, (a, b)) = (self.by_instance(p, context, premise)?, sides(premise));
+            let (a, b) = sides(premise);
+            if !p.is_class(premise) && self.graph.equal(a, b)? {
+                premises.push((premise, None));
+                continue;
+            }
+            let proof = self.prove_apart(p, context, premise)?;
             if proof.is_none() && !self.graph.equal(a, b)? {
                 return Ok(false);
             }
@@ -205,19 +216,35 @@ impl Saturation {
         Ok(true)
     }
 
-    fn by_instance(
+    /// Proves a premise outside the graph: a class by instances, and a comparison of numbers by `lia`.
+    fn prove_apart(
         &mut self,
         p: &mut Prover,
         context: &Context,
         premise: Term,
     ) -> Result<Option<Pf>> {
-        if !p.is_class(premise) || premise.has_meta() {
-            return Ok(None);
+        if let Some(&known) = self.apart.get(&premise) {
+            return Ok(known);
         }
-        if !self.classes.contains_key(&premise) {
-            self.classes.insert(premise, p.instance(context, premise)?);
-        }
-        Ok(self.classes[&premise])
+        let is_number = |term: &Term| [builtin().nat, builtin().int].contains(&term.ty());
+        let (left, right) = sides(premise);
+        let operands = if is_number(&left) { vec![left, right] } else { left.spine().1 };
+        let compares = operands.len() == 2 && operands.iter().all(is_number);
+        let proof = if premise.has_meta() {
+            None
+        } else if p.is_class(premise) {
+            p.instance(context, premise)?
+        } else if compares && self.arithmetic < ARITHMETIC {
+            self.arithmetic += 1;
+            p.attempt(|p| {
+                let goal = p.subgoal(context, premise);
+                p.run_text("lia", goal.clone()).map(|_| goal.hole)
+            })?
+        } else {
+            None
+        };
+        self.apart.insert(premise, proof);
+        Ok(proof)
     }
 
     /// Equates each of the first `count` terms with what `simpl` makes of it, once its arguments
