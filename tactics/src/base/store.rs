@@ -75,6 +75,8 @@ pub(crate) struct Store {
     pub(super) side_conditions: u64,
     /// The goal that introducing `<affine> □` left, if that was the last modality introduced.
     pub(crate) boxed_last: Option<Pf>,
+    /// What some functions of long programs evaluate to, unless that is large too. No undoing affects it.
+    pub(crate) summaries: HashMap<Term, Option<Theorem>>,
     /// For a goal that a tactic came to by a choice of its own, the goal before that choice.
     guesses: HashMap<u32, Goal>,
     /// The terms that `match goal` has named, while a branch of it runs.

@@ -50,6 +50,7 @@ pub(crate) const TACTICS: &[&[Entry]] = &[
     rewrite::TACTICS,
     nonexpansive::TACTICS,
     program::focus::TACTICS,
+    program::specs::TACTICS,
     program::pure::TACTICS,
     program::effects::TACTICS,
     program::source::TACTICS,

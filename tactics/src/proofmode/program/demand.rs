@@ -69,7 +69,11 @@ impl Prover<'_> {
                 (first, second) => first.or(second),
             });
         }
-        if let Some([body]) = prop.args_of(c.exists) {
+        if let Some([premise, rest]) = prop.args_of(c.wand) {
+            // A premise that is a thread is the one that the conclusion gets.
+            return if within(self, premise)?.is_some() { Ok(None) } else { within(self, rest) };
+        }
+        if let Some([body]) = prop.args_of(c.exists).or(prop.args_of(c.forall)) {
             let (var, body) = open_binder(self, body)?;
             return Ok(within(self, body)?.map(|demand| demand.for_any(var)));
         }

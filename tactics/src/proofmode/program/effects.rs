@@ -67,7 +67,7 @@ fn named_effect(
 }
 
 /// The language and the program of a rule `P ⊢ wp …`.
-fn concluded(rule: Term) -> Option<(Term, Term)> {
+pub(super) fn concluded(rule: Term) -> Option<(Term, Term)> {
     let [_, conclusion] = rule.args_of(connectives().entails)?;
     Program::of(conclusion).map(|wp| (wp.language, wp.expr))
 }
@@ -105,6 +105,7 @@ impl Prover<'_> {
         (database, kind): (&str, &str),
         names: &Names,
     ) -> Result<(Vec<Goal>, Vec<Goal>)> {
+        let goal = self.at_program(goal)?;
         let goal = self.pure_steps(goal)?;
         let wp = self.program(&goal)?;
         let focus = self.redex(&goal, wp.language, wp.expr)?;
@@ -196,7 +197,20 @@ impl Prover<'_> {
             }
         }
         let bare = needed.args_of(connectives().later).map_or(needed, |[inner]| inner);
-        Err(self.failure("{} needs {}, which no spatial hypothesis gives", &[redex, bare]))
+        let failure =
+            self.failure("{} needs {}, which no spatial hypothesis gives", &[redex, bare]);
+        let Some(&var) = named.first() else { return Err(failure) };
+        let sequent = self.sequent(goal)?;
+        let near = [sequent.spatial, sequent.intuitionistic].into_iter().flat_map(leaves);
+        let mut near =
+            near.filter(|leaf| leaf.prop.has_free(var) && self.as_thread(leaf.prop).is_none());
+        Err(match near.next() {
+            Some(leaf) => failure.hint(format!(
+                "\"{}\" speaks of `{}`: open it, take it apart, or join it with the other fractions",
+                leaf.name, var.name
+            )),
+            None => failure,
+        })
     }
 
     pub(super) fn compare_and_swap(&mut self, goal: Goal) -> Outcome {

@@ -1,14 +1,13 @@
 //! Finding where a program takes its next step, and what is left once it has.
 
-use irisrs_kernel::{Name, Term, View};
+use irisrs_kernel::{Name, Term, Var, View};
 
+use super::effects::{EFFECTS, concluded};
 use crate::base::{
-    Applied, Failure, Goal, Known, Outcome, Pf, Prover, Result, Transparency, conclusion_of,
-    head_const,
+    Applied, Failure, Goal, Known, Pf, Prover, Result, Transparency, conclusion_of, head_const,
 };
 use crate::proofmode::connectives::{connectives, make};
 use crate::proofmode::in_proof_mode;
-use crate::proofmode::specialize::Source;
 use crate::script::Entry;
 
 pub(crate) const TACTICS: &[Entry] = &[
@@ -18,6 +17,7 @@ pub(crate) const TACTICS: &[Entry] = &[
         |parser| {
             let expr = parser.expr(10)?;
             in_proof_mode(move |p, goal| {
+                let goal = p.at_program(goal)?;
                 let wp = p.program(&goal)?;
                 let wanted = p.term(&goal.context, &expr, Some(wp.expr.ty()))?;
                 for focus in p.foci(&goal, wp)? {
@@ -29,18 +29,9 @@ pub(crate) const TACTICS: &[Entry] = &[
             })
         },
     ),
-    Entry(
-        "wp_apply",
-        "`wp_apply (spec with \"H\")`: `iApply` in the evaluation context where it fits",
-        |parser| {
-            let source = Source::read(parser)?;
-            in_proof_mode(move |p, goal| {
-                p.wp_apply(goal, |p, goal| p.hold(goal, &source, true, false))
-            })
-        },
-    ),
     Entry("wp_value", "proves the postcondition of a program that is a value", |_| {
         in_proof_mode(|p, goal| {
+            let goal = p.at_program(goal)?;
             let expr = p.program(&goal)?.expr;
             let next = p.finish_value(&goal)?;
             Ok(vec![next.ok_or_else(|| p.failure("{} is no value", &[expr]))?])
@@ -105,6 +96,30 @@ impl Prover<'_> {
                 failure
             }
         })
+    }
+
+    /// The goal without what may stand before its program: a run, or a view shift that keeps the mask.
+    pub(super) fn at_program(&mut self, goal: Goal) -> Result<Goal> {
+        let goal = self.leave_run(goal)?;
+        if self.shifted_program(&goal)?.is_some() { self.mod_intro(&goal) } else { Ok(goal) }
+    }
+
+    /// The program of a conclusion `|={E}=> WP …`.
+    pub(super) fn shifted_program(&self, goal: &Goal) -> Result<Option<Program>> {
+        let shift = self.sequent(goal)?.conclusion.args_of(connectives().view_shift);
+        Ok(shift.and_then(|[from, to, rest]| Program::of(rest).filter(|_| from == to)))
+    }
+
+    /// `λ var, body parts`. The parts, which may be long programs, are not searched for `var`.
+    pub(super) fn lambda_around<const N: usize>(
+        &mut self,
+        var: Var,
+        parts: [Term; N],
+        body: impl FnOnce(&Self, [Term; N]) -> Result<Term>,
+    ) -> Result<Term> {
+        let places = parts.map(|part| self.fresh_var(Name::new("part"), part.ty()));
+        let body = body(self, places.map(Term::var))?;
+        Ok(Term::lambda(&[&places[..], &[var]].concat(), body)?.apply(&parts)?)
     }
 
     /// The first rule of `database` that is about `expr` in `language`, and its premises.
@@ -261,7 +276,9 @@ impl Prover<'_> {
                 None => (frame, proof),
                 Some((outer, outer_proof)) => {
                     let hole = self.fresh_var(Name::new("e"), inner.ty());
-                    let both = Term::lambda(&[hole], outer.app(frame.app(Term::var(hole))?)?)?;
+                    let both = self.lambda_around(hole, [outer, frame], |_, [outer, frame]| {
+                        Ok(outer.app(frame.app(Term::var(hole))?)?)
+                    })?;
                     (
                         both,
                         self.wp_lemma(
@@ -283,10 +300,11 @@ impl Prover<'_> {
         let (_, ty) = crate::base::binder_of(wp.post)?;
         let value = self.fresh_var(Name::new("v"), ty);
         let embedded = self.constant("lang_of_val")?.apply(&[wp.language, Term::var(value)])?;
-        let rest =
-            Program { expr: context.app(self.simplified(embedded)?.unwrap_or(embedded))?, ..wp };
-        let inner =
-            Program { expr: focus.inner, post: Term::lambda(&[value], rest.term()?)?, ..wp };
+        let embedded = self.simplified(embedded)?.unwrap_or(embedded);
+        let post = self.lambda_around(value, [context, wp.post], |_, [context, post]| {
+            Program { expr: context.app(embedded)?, post, ..wp }.term()
+        })?;
+        let inner = Program { expr: focus.inner, post, ..wp };
         let entails = self.wp_lemma(
             "tac_wp_bind",
             &[wp.language, wp.mode, wp.mask, focus.inner, wp.post, context],
@@ -354,39 +372,28 @@ impl Prover<'_> {
         }
     }
 
-    /// Applies what `hold` holds, in the outermost evaluation context where it fits.
-    pub(super) fn wp_apply(
-        &mut self,
-        goal: Goal,
-        hold: impl Fn(&mut Self, &Goal) -> Result<(crate::proofmode::moves::Held, Vec<Goal>)>,
-    ) -> Outcome {
-        let (wp, mut failure) = (self.program(&goal)?, Failure::new("there is no program"));
-        for focus in self.foci(&goal, wp)? {
-            let apply = |p: &mut Self| {
-                let goal = p.bind_at(&goal, wp, focus)?;
-                let (held, mut premises) = hold(p, &goal)?;
-                let held = p.aim_at_source(held, &[], &mut premises)?;
-                let goals = p.apply_held(held)?;
-                p.settle([premises, goals].concat())
-            };
-            match self.atomically(apply) {
-                Ok(goals) => {
-                    return self.each(goals, |p, goal| {
-                        Ok(vec![p.attempt(|p| p.later_intro(&goal))?.flatten().unwrap_or(goal)])
-                    });
-                }
-                Err(error) if error.is_fatal() => return Err(error),
-                Err(error) => failure = error,
-            }
-        }
-        Err(failure)
-    }
-
     /// The failure of a tactic that finds no step of its kind.
     pub(super) fn no_such_step(&mut self, goal: &Goal, kind: &str) -> Result<Failure> {
         let wp = self.program(goal)?;
         let redex = self.foci(goal, wp)?.last().map_or(wp.expr, |focus| focus.inner);
-        Ok(self.failure(format!("the next redex is {{}}, which is no {kind}"), &[redex]))
+        let failure = self.failure(format!("the next redex is {{}}, which is no {kind}"), &[redex]);
+        let about = (wp.language, redex);
+        if self.as_value(goal, wp.language, redex)?.is_some() {
+            return Ok(failure.hint("the program has ended: go on with `wp_value`"));
+        }
+        for tactic in ["wp_pure", "wp_lam"] {
+            if self.fact_for(goal, tactic, about, first_two)?.is_some() {
+                return Ok(failure.hint(format!("`{tactic}` takes this step")));
+            }
+        }
+        for tactic in EFFECTS.into_iter().chain(["wp_cas_suc"]) {
+            if self.rule_for(goal, tactic, about, concluded)?.is_some() {
+                return Ok(
+                    failure.hint(format!("`{}` takes this step", tactic.trim_end_matches("_suc")))
+                );
+            }
+        }
+        Ok(failure.hint("no rule fits it as it stands: find out what its operands are, unfold it, or use `wp_apply`"))
     }
 }
 

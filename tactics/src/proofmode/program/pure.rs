@@ -52,7 +52,7 @@ pub(super) const CALLS: [&str; 2] = ["wp_lam", "wp_call"];
 fn one(parser: &mut Parser, database: &'static str, kind: &'static str) -> Parsed {
     let payer = Payer::read(parser)?;
     in_proof_mode(move |p, goal| {
-        let mut goal = p.leave_run(goal)?;
+        let mut goal = p.at_program(goal)?;
         loop {
             p.program(&goal)?;
             if let Some((next, step)) = p.unpaid_pure_step(&goal, database)? {
@@ -78,7 +78,12 @@ impl Prover<'_> {
     }
 
     fn pure_steps_by(&mut self, goal: Goal, payer: &Payer) -> Outcome {
-        let goal = self.leave_run(goal)?;
+        let mut goal = self.leave_run(goal)?;
+        if let Some(wp) = self.shifted_program(&goal)?
+            && self.next_pure(&goal, "wp_pure", (wp.language, wp.expr))?.is_some()
+        {
+            goal = self.mod_intro(&goal)?;
+        }
         let (mut pending, mut left) = (vec![self.finish_values(goal)?], Vec::new());
         while let Some(goal) = pending.pop() {
             budget::spend(100)?;
@@ -117,12 +122,18 @@ impl Prover<'_> {
             let [_, _, result, _] = rule.prop.spine().1[..] else { return Ok(None) };
             // A part of the redex is as simple as it was, and may be the rest of a long program.
             let untouched = focus.inner.spine().1.contains(&result);
-            let simple = if untouched { None } else { p.simplified(result)? }.unwrap_or(result);
+            let (simple, step) = match if untouched { None } else { p.reduct(goal, result)? } {
+                Some((simple, equal)) => {
+                    let terms = [language, focus.inner, result, simple];
+                    (simple, p.wp_lemma("pure_step_to", &terms, &[equal, rule.proof])?)
+                }
+                None => (result, rule.proof),
+            };
             let Some((context, evaluates)) = focus.context else {
-                return Ok(Some((simple, rule.proof)));
+                return Ok(Some((simple, step)));
             };
             let terms = [language, context, focus.inner, simple];
-            let steps = p.wp_lemma("pure_step_in", &terms, &[evaluates, rule.proof])?;
+            let steps = p.wp_lemma("pure_step_in", &terms, &[evaluates, step])?;
             Ok(Some((context.app(simple)?, steps)))
         })
     }

@@ -272,6 +272,9 @@ impl Prover<'_> {
 
     /// Proves `↑sourceN ⊆ mask`, if that is easy.
     fn source_enabled(&mut self, goal: &Goal, mask: Term) -> Result<Option<Pf>> {
+        if mask.as_const() == Some(self.constant("set_top")?) {
+            return self.lemma("refinement.tactics.source_in_top", &[], &[]).map(Some);
+        }
         let names = self
             .constant("program_logic.namespaces.nclose")?
             .apply(&[self.constant(NAMESPACE)?.generic()])?;

@@ -202,8 +202,14 @@ impl Prover<'_> {
     ) -> Result<(Vec<Goal>, Vec<Goal>)> {
         let (context, evaluates) = self.context_of(goal, language, focus)?;
         let result = self.fresh_var(Name::new("e"), run.expr.ty());
-        let after = Run { steps: run.steps + 1, expr: context.app(Term::var(result))?, ..run };
-        let after = Term::lambda(&[result], self.run_term(after)?)?;
+        let after = self.lambda_around(result, [context, run.then], |p, [context, then]| {
+            p.run_term(Run {
+                steps: run.steps + 1,
+                expr: context.app(Term::var(result))?,
+                then,
+                ..run
+            })
+        })?;
         let step = self.constant("refinement.runs.src_step")?.apply(&[
             run.language,
             focus.inner,
