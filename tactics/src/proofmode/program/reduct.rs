@@ -4,9 +4,15 @@
 //! is then still waiting at the cut, a rule of the database `wp_unused` may show that it changes
 //! nothing. Such a rule asks for a summary of the rest, its free names, and summaries are remembered.
 
-use irisrs_kernel::{Const, Name, Origin, Term, Theorem, Var, compute};
+use std::sync::Arc;
 
-use crate::base::{Applied, Goal, Pf, Prover, Result, Step, abstract_term, right_side, transitive};
+use irisrs_kernel::{Const, Name, Origin, Term, Theorem, Var, View, compute};
+use irisrs_syntax::Fact;
+
+use crate::base::{
+    Applied, Goal, Pf, Prover, Result, Step, Transparency, abstract_term, conclusion_of,
+    head_const, right_side, transitive,
+};
 
 /// A term of fewer nodes is simplified as a whole, and a summary of more is given up.
 const LARGE: u16 = 400;
@@ -63,8 +69,35 @@ impl Prover<'_> {
             depth *= 4;
         }
         Ok(self
-            .simpl(result)?
+            .simplify_code(result)?
             .map(|equation| (right_side(&equation), self.theorem(equation).proof)))
+    }
+
+    /// `simpl`, which also unfolds the abbreviations of code that a substitution is stuck at.
+    fn simplify_code(&mut self, code: Term) -> Result<Option<Theorem>> {
+        let substitution =
+            |fact: &Arc<Fact>| head_const(conclusion_of(fact.theorem.conclusion()).as_eq()?.0);
+        let substitutions: Vec<Const> =
+            self.env.hints.lemmas("wp_unused").filter_map(substitution).collect();
+        let mut unfolded = Vec::new();
+        loop {
+            let Some(equation) = self.simpl_unfolding(code, &unfolded)? else { return Ok(None) };
+            let stuck_at = |part: Term| {
+                let View::App(_, last) = part.view() else { return None };
+                let waits = last.ty() == part.ty() && substitutions.contains(&head_const(part)?);
+                head_const(last)
+                    .filter(|&name| waits && self.is_transparent(Transparency::All, name))
+            };
+            let before = unfolded.len();
+            for name in right_side(&equation).subterms(|_| true).filter_map(stuck_at) {
+                if !unfolded.contains(&name) {
+                    unfolded.push(name);
+                }
+            }
+            if unfolded.len() == before {
+                return Ok(Some(equation));
+            }
+        }
     }
 
     /// Simplifies `front`, with `rest` for `hole`, if that needs no look into `rest`.
@@ -74,7 +107,7 @@ impl Prover<'_> {
         (front, rest): (Term, Term),
         hole: Var,
     ) -> Result<Option<(Term, Pf)>> {
-        let equation = self.simpl(front)?.map_or_else(|| Theorem::refl(front), Ok)?;
+        let equation = self.simplify_code(front)?.map_or_else(|| Theorem::refl(front), Ok)?;
         let mut front = right_side(&equation);
         let mut proof = self.theorem(filled(&equation, hole, rest)?).proof;
         let fill = |term: Term| term.substitute(&[(hole, rest)]);

@@ -72,7 +72,9 @@ impl Prover<'_> {
                 let premises = p.settle(premises)?;
                 let premises = p.each(premises, |p, premise| {
                     let plain = sections(premise.target).is_none() && !premise.target.has_meta();
-                    if plain { p.try_done(premise) } else { Ok(vec![premise]) }
+                    let easy =
+                        plain && (p.side_condition(&premise)? || p.arithmetic_holds(&premise)?);
+                    Ok(if easy { Vec::new() } else { vec![premise] })
                 })?;
                 Ok([premises, vec![rest]].concat())
             };
