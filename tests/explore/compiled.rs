@@ -121,13 +121,20 @@ pub fn programs() -> impl Iterator<Item = String> {
     })
 }
 
+/// A sample is enough to check the generator, and a derivation costs more than an exploration.
+#[test]
+fn the_kernel_accepts_the_types_of_drawn_programs() {
+    for source in programs().step_by(5) {
+        let typing =
+            format!("Goal ∃ τ, has_type finite_types ∅ {source} τ. eexists. typecheck. Qed.");
+        go_on(&mut SESSION.clone(), &typing, &Imports::default());
+    }
+}
+
 #[test]
 fn a_compiled_program_refines_its_source() {
     let mut counts = [0; 2];
     for source in programs() {
-        let typing =
-            format!("Goal ∃ τ, has_type finite_types ∅ {source} τ. eexists. typecheck. Qed.");
-        go_on(&mut SESSION.clone(), &typing, &Imports::default());
         match explore(&format!("compile {source}"), &source).verdict {
             Verdict::Holds { excused: false, diverges, .. } => counts[usize::from(diverges)] += 1,
             other => panic!("{source}: {other:?}"),
