@@ -99,9 +99,9 @@ fn a_term_that_doubles_forty_times_is_not_printed_in_full() {
 #[test]
 fn whatever_nests_a_million_deep_reaches_a_limit() {
     for (start, opening) in [
-        ("Check ", "["),
-        ("Check ", "¬"),
-        ("Check fun x : ", "("),
+        ("Goal ", "["),
+        ("Goal ", "¬"),
+        ("Goal ∀ x : ", "("),
         ("Goal True. intros ", "["),
         ("Goal True. ", "try "),
         ("Goal True. ", "{"),
@@ -113,14 +113,14 @@ fn whatever_nests_a_million_deep_reaches_a_limit() {
 
 #[test]
 fn a_sentence_over_the_size_limit_is_undecided_and_the_next_is_checked() {
-    let run = capped(&format!("Goal True. intros {}. Qed.\n{BAD}", "_ ".repeat(15 << 20)));
+    let run = capped(&format!("Goal True. intros {}. Qed.\n{BAD}", "_ ".repeat(3 << 20)));
     assert_eq!(run.exits(1).places(), ["a.irisrs:1 limit", "a.irisrs:3 tactic"]);
 }
 
 #[test]
 fn a_type_that_doubles_forty_times_reaches_a_limit() {
     let lets: String = (0..40).map(|_| "let x := Pair x x in ").collect();
-    let text = format!("Inductive two A := Pair (a b : A). Check fun x : nat => {lets} x.");
+    let text = format!("Inductive two A B := Pair (a : A) (b : B). Check fun x : nat => {lets} x.");
     assert_eq!(capped(&text).exits(3).places(), ["a.irisrs:1 limit"]);
 }
 
