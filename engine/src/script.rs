@@ -3,12 +3,20 @@
 //! Each fault is reported once. The rest of a failed proof is skipped, and its lemma serves later
 //! ones as an assumption. The uses of a name whose definition has failed are not reported.
 
+mod ahead;
+mod scout;
+#[cfg(test)]
+mod tests;
+
 use irisrs_kernel::{Name, budget};
 use irisrs_syntax::{Scope, Span, sentences};
 
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::module::{Imports, Module};
 use crate::session::{Sentence, Session, Verb, is_coq_library, required, unsets_prelude};
+use ahead::Ahead;
+
+pub(crate) use ahead::{Helpers, Work};
 
 /// The number of errors after which the rest of a script is left unread.
 pub(crate) const MAX_ERRORS: usize = 1000;
@@ -57,17 +65,47 @@ pub fn check(
     imports: &Imports,
     progress: &mut dyn FnMut(usize),
 ) -> Module {
+    check_with(None, name, source, imports, progress)
+}
+
+/// As [`check`], with the same result, but `helpers` may check some of the proofs.
+pub(crate) fn check_with(
+    helpers: Option<&dyn Helpers>,
+    name: Name,
+    source: &str,
+    imports: &Imports,
+    progress: &mut dyn FnMut(usize),
+) -> Module {
+    let mut cut_off = None;
+    let spans: Vec<Span> =
+        sentences(source).map_while(|span| span.map_err(|e| cut_off = Some(e)).ok()).collect();
+    let ahead = helpers.and_then(|helpers| Ahead::new(source, &spans, helpers));
     let mut runner = Runner::new(name, imports);
     let mut diagnostics = Vec::new();
-    let mut errors = 0;
-    for sentence in sentences(source) {
-        let said = match sentence {
-            Ok(span) => {
+    let (mut errors, mut position) = (0, 0);
+    loop {
+        let (was_between, failures) = (runner.is_between_commands(), runner.failures);
+        let mut said = match (spans.get(position), cut_off.take_if(|_| position == spans.len())) {
+            (Some(&span), _) => {
                 progress(span.start);
                 runner.step(source, span, imports)
             }
-            Err(error) => runner.stop(error.into()),
+            (None, Some(error)) => runner.stop(error.into()),
+            (None, None) => break,
         };
+        position += 1;
+        if let Some(ahead) = &ahead {
+            if runner.failures > failures {
+                ahead.forget();
+            } else if was_between
+                && runner.session.in_proof()
+                && let Some(proved) = ahead.proved(&runner.session, position)
+                && let Some(taints) = runner.session.adopt(&proved.theorem)
+            {
+                said.extend(taints);
+                position = proved.end + 1;
+            }
+        }
         errors += said.iter().filter(|diagnostic| diagnostic.kind.is_error()).count();
         diagnostics.extend(said);
         if let Some(last) = diagnostics.last().filter(|_| errors >= MAX_ERRORS) {
@@ -92,6 +130,8 @@ pub struct Runner {
     importable: bool,
     /// Why the prelude is missing, until that has been said.
     pending: Option<Diagnostic>,
+    /// How many sentences have failed, whether or not that was news.
+    failures: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -112,7 +152,7 @@ impl Runner {
         let pending = prelude.as_ref().err().map(|error| error.clone().with_hint(hint));
         let session = Session::new(name, prelude.unwrap_or_default());
         let mode = if pending.is_some() { Mode::Stopped } else { Mode::Running };
-        Runner { session, mode, importable: pending.is_none(), pending }
+        Runner { session, mode, importable: pending.is_none(), pending, failures: 0 }
     }
 
     /// The state that has been reached.
@@ -156,6 +196,7 @@ impl Runner {
             Ok(said) => return said,
             Err(error) => error,
         };
+        self.failures += 1;
         if error.kind == Kind::Limit && budget::with(1, || budget::spend(0)).is_err() {
             // All work has been asked to stop, so every later sentence would fail in the same way.
             self.importable = false;

@@ -217,6 +217,11 @@ impl Proof {
         self.store.resolve(self.goals.front()?.context.hyp(name)?.known.prop).ok()
     }
 
+    /// Whether any step so far turns the assumption `prop` into a premise.
+    pub fn introduces(&self, prop: Term) -> bool {
+        self.store.introduces(prop)
+    }
+
     /// Has the kernel check the proof. The theorem has the hypotheses that the proof used, and the
     /// variables that it started with are free.
     pub fn finish(&mut self, env: Env, span: Span) -> Result<Theorem> {

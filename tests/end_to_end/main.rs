@@ -17,3 +17,4 @@ mod pages;
 mod projects;
 mod repl;
 mod sandbox;
+mod threads;

@@ -47,7 +47,7 @@ const ENVIRONMENT: &str = "\
 Environment:
   NO_COLOR          turns colour off
   IRISRS_CACHE_DIR  names the folder of the cache
-  IRISRS_THREADS    sets how many files are checked at once";
+  IRISRS_THREADS    sets how many threads check files and proofs";
 
 fn command() -> Command {
     let line = |name: &str, (arguments, effect): &(&str, &str)| {

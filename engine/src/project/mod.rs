@@ -17,7 +17,7 @@ use irisrs_syntax::Span;
 
 use crate::diagnostic::Diagnostic;
 use crate::module::{ImportError, Imports, Module};
-use crate::script;
+use crate::script::{self, Helpers};
 use crate::source::Source;
 use crate::world::World;
 use find::{Finder, Location};
@@ -158,7 +158,7 @@ impl Project {
         let needs: Vec<Vec<usize>> = nodes.iter().map(Node::needs).chain([Vec::new()]).collect();
         let total = nodes.iter().map(|node| node.source.text().len()).sum();
         let done = AtomicUsize::new(0);
-        schedule::run(&needs, |position| {
+        schedule::run(&needs, |position, helpers| {
             let Some(node) = nodes.get(position) else { return drop(World::initial()) };
             let mut reached = 0;
             let mut reach = |offset: usize| {
@@ -166,20 +166,27 @@ impl Project {
                 let done = done.fetch_add(more, Ordering::Relaxed) + more;
                 observer(Progress { done, total, source: &node.source });
             };
-            slots[position].get_or_init(|| self.module(node, &imports(node, &slots), &mut reach));
+            slots[position]
+                .get_or_init(|| self.module(node, &imports(node, &slots), helpers, &mut reach));
             reach(node.source.text().len());
         });
         slots
     }
 
     /// The module of `node`, from the cache or else by checking it.
-    fn module(&self, node: &Node, imports: &Imports, reach: &mut dyn FnMut(usize)) -> Arc<Module> {
+    fn module(
+        &self,
+        node: &Node,
+        imports: &Imports,
+        helpers: Option<&dyn Helpers>,
+        reach: &mut dyn FnMut(usize),
+    ) -> Arc<Module> {
         let cache = self.cache.as_ref().filter(|_| imports.are_sound());
         let stored = cache.and_then(|cache| cache.load(node.key));
         if let Some(module) = stored.and_then(|bytes| Module::from_bytes(&bytes, imports).ok()) {
             return Arc::new(module);
         }
-        let module = script::check(node.name, node.source.text(), imports, reach);
+        let module = script::check_with(helpers, node.name, node.source.text(), imports, reach);
         if let Some((cache, bytes)) = cache.and_then(|cache| Some((cache, module.to_bytes()?))) {
             cache.store(node.key, &bytes);
         }

@@ -41,10 +41,15 @@ impl Claim {
             [StatementBinder::Hypothesis { prop, .. }] => theorem.implies_intro(*prop),
             _ => theorem.forall_intro(&run.iter().filter_map(variable).collect::<Vec<Var>>()),
         })?;
-        Theorem::refl(self.statement.proposition()?)?.transport(&theorem)
+        self.as_stated(&theorem)
     }
 
-    fn implicit(&self) -> Vec<bool> {
+    /// `theorem` in the words of the statement. Refuses one that concludes anything else.
+    pub(super) fn as_stated(&self, theorem: &Theorem) -> KernelResult<Theorem> {
+        Theorem::refl(self.statement.proposition()?)?.transport(theorem)
+    }
+
+    pub(super) fn implicit(&self) -> Vec<bool> {
         let flag = |binder: &StatementBinder| match *binder {
             StatementBinder::Var { implicit, .. } => Some(implicit),
             StatementBinder::Hypothesis { .. } => None,
@@ -63,7 +68,11 @@ impl Session {
         if parser.eat(":=") { self.prove_by_term(&parser) } else { Ok(Vec::new()) }
     }
 
-    fn claim(&self, sentence: &Sentence, parser: &mut Parser) -> Result<Claim, Diagnostic> {
+    pub(super) fn claim(
+        &self,
+        sentence: &Sentence,
+        parser: &mut Parser,
+    ) -> Result<Claim, Diagnostic> {
         let named = match sentence.verb {
             Verb::Instance => parser.peek_ident().is_some(),
             verb => verb != Verb::Goal,
@@ -131,9 +140,20 @@ impl Session {
     pub(super) fn record(&mut self, claim: &Claim, theorem: Theorem) -> Result<(), Diagnostic> {
         let declarations = self.scope().generalise_fact(claim.name, theorem, claim.implicit());
         let declarations = declarations.map_err(self.refused(claim.span))?;
+        if let Some(lasting) = declarations.iter().find_map(fact_of) {
+            self.ensure_closed(&lasting, claim.span)?;
+        }
+        self.declare_fact(claim, declarations)
+    }
+
+    /// Declares the lasting fact of `claim`, and after it any local one.
+    pub(super) fn declare_fact(
+        &mut self,
+        claim: &Claim,
+        declarations: Vec<Declaration>,
+    ) -> Result<(), Diagnostic> {
         let facts: Vec<Arc<Fact>> = declarations.iter().filter_map(fact_of).collect();
         let Some(lasting) = facts.first() else { return Ok(()) };
-        self.ensure_closed(lasting, claim.span)?;
         self.add(Item::Theorem(Arc::clone(lasting)), false);
         self.declare(declarations.into_iter().skip(1));
 

@@ -9,6 +9,7 @@ mod lemma;
 mod names;
 mod pictures;
 mod programs;
+mod promise;
 mod proving;
 mod query;
 mod schedule;

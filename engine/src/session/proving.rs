@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use irisrs_kernel::{Name, budget};
+use irisrs_kernel::{Name, Theorem, budget};
 use irisrs_syntax::{Span, StatementBinder};
 use irisrs_tactics::Proof;
 use rpds::VectorSync;
@@ -16,7 +16,7 @@ use crate::world::World;
 /// An open proof.
 #[derive(Clone)]
 pub(super) struct Proving {
-    claim: Arc<Claim>,
+    pub claim: Arc<Claim>,
     pub proof: Arc<Proof>,
     /// What was in force when it was opened.
     opened_in: Arc<World>,
@@ -147,17 +147,25 @@ impl Session {
 
     /// Has the kernel replay the open proof, and records its theorem.
     pub(super) fn qed(&mut self, span: Span) -> Reply {
-        let Some(Proving { claim, proof, opened_in, .. }) = self.proving.take() else {
-            return Ok(Vec::new());
-        };
+        let Some(proving) = self.proving.take() else { return Ok(Vec::new()) };
+        let claim = Arc::clone(&proving.claim);
+        self.conclude(&claim, self.theorem_of(proving, span)?)
+    }
+
+    pub(super) fn theorem_of(&self, proving: Proving, span: Span) -> Result<Theorem, Diagnostic> {
+        let Proving { claim, proof, opened_in, .. } = proving;
         let mut proof = Arc::unwrap_or_clone(proof);
         // A definition that a tactic saw through may have been made `Opaque` since.
         let proved = proof
             .finish(self.world.env(), span)
             .or_else(|error| proof.finish(opened_in.env(), span).or(Err(error)))?;
-        let theorem = claim.generalise(&proved).map_err(self.refused(span))?;
+        claim.generalise(&proved).map_err(self.refused(span))
+    }
+
+    /// Records the proved `theorem` of `claim`, and tells of the assumptions that it rests on.
+    pub(super) fn conclude(&mut self, claim: &Claim, theorem: Theorem) -> Reply {
         let taints = self.taints(claim.name, &theorem, claim.span);
-        self.record(&claim, theorem)?;
+        self.record(claim, theorem)?;
         Ok(taints)
     }
 

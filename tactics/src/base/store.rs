@@ -130,6 +130,11 @@ impl Store {
         })
     }
 
+    pub(crate) fn introduces(&self, prop: Term) -> bool {
+        let may_be = |premise| self.resolve(premise).ok().is_none_or(|premise| premise == prop);
+        self.steps.iter().any(|step| matches!(*step, Step::ImpliesIntro(p, _) if may_be(p)))
+    }
+
     pub(super) fn value_of(&self, var: Var) -> Option<Term> {
         self.metas.get(var.index as usize).filter(|_| var.meta)?.value
     }
