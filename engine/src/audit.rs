@@ -63,7 +63,7 @@ impl Library {
             Module::closure(modules, |_| false).into_iter().partition(|module| self.has(module));
         let mut world = World::initial();
         known.into_iter().for_each(|module| world.import(module));
-        for item in own.into_iter().flat_map(|module| &module.items).rev() {
+        for item in own.into_iter().flat_map(|module| module.items()).rev() {
             if let Item::Declaration(declaration) = item {
                 world.scope.declare_behind(declaration);
             }

@@ -85,8 +85,8 @@ impl Diagnostic {
     pub(crate) fn read(reader: &mut Reader) -> irisrs_kernel::Result<Diagnostic> {
         let kind = if reader.flag()? { Kind::Answer } else { Kind::Admitted };
         let span = Span::new(reader.number()?, reader.number()?);
-        let message = reader.string()?;
-        let hint = reader.list(Reader::string)?.pop().map(str::to_owned);
+        let message = reader.string()?.to_owned();
+        let hint = reader.list(|reader| reader.string().map(str::to_owned))?.pop();
         Ok(Diagnostic { hint, ..Diagnostic::new(kind, span, message) })
     }
 }

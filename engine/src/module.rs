@@ -1,10 +1,10 @@
 //! A checked script: what it gives to its importers, and what checking it had to say.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 use hashbrown::HashSet;
-use irisrs_kernel::archive::{Reader, Writer};
-use irisrs_kernel::{Const, Error, Name, Result};
+use irisrs_kernel::archive::{Known, Reader, Writer};
+use irisrs_kernel::{Const, Datatype, Error, Name, Result, budget, builtin};
 use irisrs_syntax::{Declaration, Fact};
 use irisrs_tactics::Hint;
 
@@ -15,9 +15,9 @@ use crate::world::World;
 pub struct Module {
     pub(crate) name: Name,
     pub(crate) imports: Vec<Arc<Module>>,
-    pub(crate) items: Vec<Item>,
-    /// The constants among its items.
-    pub(crate) constants: Vec<Const>,
+    /// Those of a cached module are read only if it is imported by one that is checked.
+    contents: LazyLock<Contents, Box<dyn FnOnce() -> Contents + Send>>,
+    pub(crate) theorem_count: usize,
     pub(crate) diagnostics: Vec<Diagnostic>,
     /// Whether it was not cut short by a failed import or an interrupt.
     pub(crate) complete: bool,
@@ -25,6 +25,12 @@ pub struct Module {
     pub(crate) sound: bool,
     /// What is in force after importing it and nothing else.
     pub(crate) world: OnceLock<World>,
+}
+
+struct Contents {
+    items: Vec<Item>,
+    /// The constants among the items.
+    constants: Vec<Const>,
 }
 
 /// One thing that a module gives to its importers.
@@ -94,14 +100,34 @@ impl Module {
         items: Vec<Item>,
         diagnostics: Vec<Diagnostic>,
     ) -> Module {
+        let theorem_count = items.iter().filter(|item| matches!(item, Item::Theorem(_))).count();
+        Module::lazy(name, imports, move || items, theorem_count, diagnostics)
+    }
+
+    fn lazy(
+        name: Name,
+        imports: &Imports,
+        items: impl FnOnce() -> Vec<Item> + Send + 'static,
+        theorem_count: usize,
+        diagnostics: Vec<Diagnostic>,
+    ) -> Module {
         let sound = imports.are_sound() && !diagnostics.iter().any(|d| d.kind.is_error());
         let (imports, world) = (imports.modules(), OnceLock::new());
         let constant = |item: &Item| match item {
             Item::Declaration(Declaration::Constant(constant)) => Some(*constant),
             _ => None,
         };
-        let constants = items.iter().filter_map(constant).collect();
-        Module { name, imports, items, constants, diagnostics, complete: true, sound, world }
+        let contents: LazyLock<_, Box<dyn FnOnce() -> _ + Send>> =
+            LazyLock::new(Box::new(move || {
+                let items = items();
+                Contents { constants: items.iter().filter_map(constant).collect(), items }
+            }));
+        Module { name, imports, contents, theorem_count, diagnostics, complete: true, sound, world }
+    }
+
+    /// What it gives to its importers.
+    pub(crate) fn items(&self) -> &[Item] {
+        &self.contents.items
     }
 
     /// Its name, such as `lang.ml`.
@@ -116,7 +142,7 @@ impl Module {
 
     /// The lemmas, instances and axioms that it states, in the order of the script.
     pub fn theorems(&self) -> impl Iterator<Item = &Arc<Fact>> {
-        self.items.iter().filter_map(|item| match item {
+        self.items().iter().filter_map(|item| match item {
             Item::Theorem(fact) => Some(fact),
             _ => None,
         })
@@ -140,34 +166,56 @@ impl Module {
         order
     }
 
-    /// Its archive, unless it or an import has an error.
+    /// An archive of its items, one of all else, and the length of the first. Gives nothing if it
+    /// or an import has an error.
     pub(crate) fn to_bytes(&self) -> Option<Vec<u8>> {
-        let write = |writer: &mut Writer| {
+        self.sound.then_some(())?;
+        let items = Writer::archive_after(&known(&self.imports), |writer| {
+            writer.list(self.items(), |writer, item| item.write(writer));
+        });
+        let summary = Writer::archive(|writer| {
             writer.name(self.name);
-            writer.list(&self.items, |writer, item| item.write(writer));
+            writer.number(self.theorem_count);
             writer.list(&self.diagnostics, |writer, diagnostic| diagnostic.write(writer));
-        };
-        self.sound
-            .then(|| Writer::archive_after(&imported_constants(&self.imports), write).ok())
-            .flatten()
+        });
+        let items = items.ok()?;
+        Some([&items[..], &summary.ok()?, &items.len().to_le_bytes()].concat())
     }
 
     /// Restores what [`Module::to_bytes`] gave in this same program. The bytes are trusted.
-    pub(crate) fn from_bytes(bytes: &[u8], imports: &Imports) -> Result<Module> {
-        let mut reader = Reader::trusting_after(&imported_constants(&imports.modules()), bytes);
-        let (name, items) = (reader.name()?, reader.list(Item::read)?);
-        Ok(Module::new(name, imports, items, reader.list(Diagnostic::read)?))
+    pub(crate) fn from_bytes(mut bytes: Vec<u8>, imports: &Imports) -> Result<Module> {
+        let (archives, length) = bytes.split_last_chunk().ok_or(Error::DamagedArchive)?;
+        let length = usize::from_le_bytes(*length);
+        let mut summary = Reader::trusting(archives.get(length..).ok_or(Error::DamagedArchive)?);
+        bytes.truncate(length);
+        let modules = imports.modules();
+        let items = move || {
+            let read = || Reader::trusting_after(known(&modules), bytes).list(Item::read);
+            budget::unmetered(read).expect("an archive holds what was written to it")
+        };
+        let (name, theorem_count) = (summary.name()?, summary.number()?);
+        Ok(Module::lazy(name, imports, items, theorem_count, summary.list(Diagnostic::read)?))
     }
 }
 
-/// The constants that `imports` define, directly or not. An archive only refers to these: its key
-/// covers the imports, so they are the same when it is read.
-fn imported_constants(imports: &[Arc<Module>]) -> Vec<Const> {
-    Module::closure(imports, |_| false)
-        .into_iter()
-        .flat_map(|module| &module.constants)
-        .copied()
-        .collect()
+/// What is built in, and the constants that `imports` define, directly or not. An archive only
+/// refers to these: its key covers the program and the imports, so they are the same when it is read.
+fn known(imports: &[Arc<Module>]) -> Known {
+    static BUILT_IN: LazyLock<Known> = LazyLock::new(|| {
+        let datatypes = builtin().nat.datatype().into_iter().chain(irisrs_rules::datatypes());
+        let parts = |datatype: Datatype| [datatype.constructors(), &[datatype.case()]].concat();
+        let constants = builtin().constants().into_iter().chain(irisrs_rules::constants());
+        let rules = irisrs_rules::rules().iter().flat_map(|rule| rule.theorem.axioms());
+        Known {
+            constants: constants.chain(datatypes.flat_map(parts)).collect(),
+            axioms: rules.collect(),
+        }
+    });
+    let mut known = BUILT_IN.clone();
+    for module in Module::closure(imports, |_| false) {
+        known.constants.extend(&module.contents.constants);
+    }
+    known
 }
 
 impl Item {

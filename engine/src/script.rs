@@ -33,7 +33,7 @@ impl Header {
     /// Looks through `source`, as far as its last `Require`.
     pub fn of(source: &str) -> Header {
         let scope = Scope::new();
-        let last = source.match_indices("Require").last().map_or(0, |(at, _)| at);
+        let last = memchr::memmem::find_iter(source.as_bytes(), "Require").last().unwrap_or(0);
         let mut header = Header { wants_prelude: true, requires: Vec::new() };
         for (index, span) in sentences(source).flatten().enumerate() {
             if let Ok(sentence) = Sentence::read(&scope, source, span) {
@@ -117,8 +117,9 @@ pub(crate) fn check_with(
         }
     }
     diagnostics.extend(runner.finish());
-    let complete = runner.importable;
-    Module { complete, ..Module::new(name, imports, runner.session.items(), diagnostics) }
+    let mut module = Module::new(name, imports, runner.session.items(), diagnostics);
+    module.complete = runner.importable;
+    module
 }
 
 /// A session that goes on after errors. A clone is cheap, and is a state to resume from.

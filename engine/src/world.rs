@@ -52,7 +52,7 @@ impl World {
         let known = |module: &Arc<Module>| self.applied.contains(&address(module));
         for module in Module::closure(std::slice::from_ref(module), known) {
             self.applied.insert_mut(address(module));
-            module.items.iter().for_each(|item| self.apply(item));
+            module.items().iter().for_each(|item| self.apply(item));
         }
     }
 
@@ -80,7 +80,7 @@ pub(crate) fn ends_in(name: &str, suffix: &str) -> bool {
 /// A fact that is generic in all its type variables, and has no implicit argument.
 pub(crate) fn general_fact(name: Name, theorem: Theorem) -> Arc<Fact> {
     let generic = theorem.conclusion().type_vars();
-    Arc::new(Fact { name, theorem, generic, implicit: Vec::new() })
+    Arc::new(Fact { name, theorem: theorem.into(), generic, implicit: Vec::new() })
 }
 
 fn primitives() -> Vec<Declaration> {

@@ -103,7 +103,7 @@ fn summarise(outcome: &Outcome, tally: &Tally) {
     if tally.errors > 0 {
         findings.push(count(tally.errors, "error"));
     } else {
-        findings.push(count(requested().map(|f| f.module.theorems().count()).sum(), "theorem"));
+        findings.push(count(requested().map(|f| f.module.theorem_count).sum(), "theorem"));
     }
     if tally.admitted > 0 {
         findings.push(count(tally.admitted, "assumption"));

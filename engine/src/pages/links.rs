@@ -60,7 +60,7 @@ impl<'a> Page<'a> {
                 places.entry(entry.path.clone()).or_insert(address);
             }
         }
-        for name in file.module.items.iter().filter_map(Item::name) {
+        for name in file.module.items().iter().filter_map(Item::name) {
             let own = name.as_str().get(module.as_str().len() + 1..).unwrap_or_default();
             let part = || Some(anchor(declared_at(source, &entries, own)?, own));
             targets.extend(places.get(own).cloned().or_else(part).map(|address| (name, address)));

@@ -61,7 +61,8 @@ pub(crate) fn read(path: &Path) -> Result<String, Unreadable> {
 }
 
 fn read_from(file: File) -> Result<String, Reason> {
-    let mut bytes = Vec::new();
+    let size = file.metadata().map_or(0, |about| about.len().min(MAX_SIZE));
+    let mut bytes = Vec::with_capacity(size as usize + 1);
     file.take(MAX_SIZE + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > MAX_SIZE {
         return Err(Reason::TooLarge);

@@ -4,7 +4,9 @@
 //! directory, is laid out as a library: it has both `prelude.irisrs` and a folder `prelude`. The
 //! modules of a library import only from that library, so two copies of it are never mixed.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use hashbrown::HashMap;
 
@@ -23,12 +25,31 @@ pub(super) enum Location {
 }
 
 /// Finds modules for one run.
+#[derive(Default)]
 pub(super) struct Finder {
     current: PathBuf,
     /// The folders that were asked for, outermost first.
     roots: Vec<PathBuf>,
     /// The texts that an editor holds, which count in place of their files.
     pub unsaved: HashMap<Location, String>,
+    /// What the disk has answered since [`Finder::look_anew`].
+    canonical: Answers<Option<PathBuf>>,
+    is_library: Answers<bool>,
+    is_file: Answers<bool>,
+}
+
+/// The answers to one question about paths.
+#[derive(Default)]
+struct Answers<T>(Mutex<HashMap<OsString, T>>);
+
+impl<T: Clone> Answers<T> {
+    fn all(&self) -> MutexGuard<'_, HashMap<OsString, T>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn get(&self, path: &Path, ask: impl FnOnce(&Path) -> T) -> T {
+        self.all().entry_ref(path.as_os_str()).or_insert_with(|| ask(path)).clone()
+    }
 }
 
 impl Finder {
@@ -38,13 +59,27 @@ impl Finder {
         let folders = paths.iter().filter(|path| path.is_dir());
         let mut roots: Vec<PathBuf> = folders.filter_map(|path| path.canonicalize().ok()).collect();
         roots.sort();
-        Finder { current, roots, unsaved: HashMap::new() }
+        Finder { current, roots, ..Finder::default() }
+    }
+
+    /// Forgets what the disk has answered.
+    pub(super) fn look_anew(&self) {
+        self.canonical.all().clear();
+        self.is_library.all().clear();
+        self.is_file.all().clear();
+    }
+
+    /// The nearest folder that holds `path`, or is `path`, and is laid out as a library.
+    fn library_above<'a>(&self, path: &'a Path) -> Option<&'a Path> {
+        let ask = |f: &Path| f.join(relative_path(PRELUDE)).is_file() && f.join(PRELUDE).is_dir();
+        path.ancestors().find(|folder| self.is_library.get(folder, ask))
     }
 
     /// The location of the file at `path`, which need not exist.
     pub(super) fn locate(&self, path: &Path) -> Location {
         let path = self.current.join(path);
-        let resolved = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+        let canonical = |folder| self.canonical.get(folder, |folder| folder.canonicalize().ok());
+        let resolved = || Some(canonical(path.parent()?)?.join(path.file_name()?));
         Location::File(resolved().unwrap_or(path))
     }
 
@@ -74,7 +109,7 @@ impl Finder {
         match location {
             Location::Embedded(name) => name.clone(),
             Location::File(path) => {
-                let root = library_above(path).unwrap_or_else(|| self.root(path));
+                let root = self.library_above(path).unwrap_or_else(|| self.root(path));
                 let relative = path.strip_prefix(root).unwrap_or(path).with_extension("");
                 relative.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join(".")
             }
@@ -91,7 +126,9 @@ impl Finder {
     pub(super) fn find_in_library(&self, importer: &Location, name: &str) -> Option<Location> {
         let folder = match importer {
             Location::Embedded(_) => None,
-            Location::File(path) => library_above(path).or_else(|| library_above(&self.current)),
+            Location::File(path) => {
+                self.library_above(path).or_else(|| self.library_above(&self.current))
+            }
         };
         match folder {
             Some(folder) => self.within(folder, name),
@@ -135,7 +172,7 @@ impl Finder {
     /// The folders in which `importer` looks before it looks in its library, nearest first.
     fn project_folders<'a>(&'a self, importer: &'a Location) -> Vec<&'a Path> {
         match importer {
-            Location::File(path) if library_above(path).is_none() => {
+            Location::File(path) if self.library_above(path).is_none() => {
                 let root = self.root(path);
                 let above = path.ancestors().skip(1).take_while(|folder| folder.starts_with(root));
                 above.chain([self.current.as_path()]).collect()
@@ -148,17 +185,10 @@ impl Finder {
         let path = folder.join(relative_path(name));
         let is_unsaved =
             || !self.unsaved.is_empty() && self.unsaved.contains_key(&self.locate(&path));
-        (path.is_file() || is_unsaved()).then(|| self.locate(&path))
+        (self.is_file.get(&path, Path::is_file) || is_unsaved()).then(|| self.locate(&path))
     }
 }
 
 fn relative_path(name: &str) -> PathBuf {
     format!("{}.{EXTENSION}", name.replace('.', "/")).into()
-}
-
-/// The nearest folder that holds `path`, or is `path`, and is laid out as a library.
-fn library_above(path: &Path) -> Option<&Path> {
-    let is_library =
-        |f: &&Path| f.join(relative_path(PRELUDE)).is_file() && f.join(PRELUDE).is_dir();
-    path.ancestors().find(is_library)
 }

@@ -56,6 +56,7 @@ impl Node {
 
 impl<'a> Graph<'a> {
     pub(super) fn new(finder: &'a Finder) -> Graph<'a> {
+        finder.look_anew();
         Graph { finder, nodes: Vec::new(), positions: HashMap::new(), unreadable: Vec::new() }
     }
 

@@ -183,7 +183,7 @@ impl Project {
     ) -> Arc<Module> {
         let cache = self.cache.as_ref().filter(|_| imports.are_sound());
         let stored = cache.and_then(|cache| cache.load(node.key));
-        if let Some(module) = stored.and_then(|bytes| Module::from_bytes(&bytes, imports).ok()) {
+        if let Some(module) = stored.and_then(|bytes| Module::from_bytes(bytes, imports).ok()) {
             return Arc::new(module);
         }
         let module = script::check_with(helpers, node.name, node.source.text(), imports, reach);

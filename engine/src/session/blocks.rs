@@ -115,7 +115,7 @@ impl Session {
     fn uncover(&mut self, hiding: &HashSet<&str>, outer: usize) {
         let modules = Module::closure(&self.imported, |_| false);
         let earlier =
-            modules.iter().flat_map(|module| &module.items).chain(self.items.iter().take(outer));
+            modules.iter().flat_map(|module| module.items()).chain(self.items.iter().take(outer));
         let is_hidden = |item: &&Item| item.name().is_some_and(|name| hiding.contains(name.base()));
         let hidden: Vec<Item> = earlier.filter(is_hidden).cloned().collect();
         let latest: HashMap<&str, Name> =

@@ -94,7 +94,7 @@ impl Session {
                 home.is_some_and(|(home, _)| ends_in(home, name.as_str()))
             };
             let modules = Module::closure(&self.imported, |_| false);
-            let items = modules.iter().flat_map(|module| &module.items).chain(&self.items);
+            let items = modules.iter().flat_map(|module| module.items()).chain(&self.items);
             let members: Vec<Item> = items.filter(is_member).cloned().collect();
             if members.is_empty()
                 && !modules.iter().any(|m| ends_in(m.name.as_str(), name.as_str()))

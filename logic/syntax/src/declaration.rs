@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use irisrs_kernel::archive::{Reader, Writer};
-use irisrs_kernel::{Const, Error, Name, Result, Theorem, Type, TypeCon, TypeVar, Var};
+use irisrs_kernel::{Const, Error, Name, Result, Type, TypeCon, TypeVar, Var};
 
 use crate::grammar::{Level, Symbol};
 use crate::meaning::Role;
-use crate::{Meaning, Syntax, TypeAlias};
+use crate::{LazyTheorem, Meaning, Syntax, TypeAlias};
 
 /// A named theorem.
 #[derive(Clone, Debug)]
@@ -15,7 +15,7 @@ pub struct Fact {
     /// Its qualified name.
     pub name: Name,
     /// The theorem. Inside a section it may assume the hypotheses of the section.
-    pub theorem: Theorem,
+    pub theorem: LazyTheorem,
     /// The type variables that each use chooses anew.
     pub generic: Vec<TypeVar>,
     /// For each leading `∀`, whether its argument is left out. Missing entries are `false`.
@@ -163,7 +163,7 @@ impl Fact {
     /// Writes it to an archive.
     pub fn write(&self, out: &mut Writer) {
         out.name(self.name);
-        out.theorem(&self.theorem);
+        out.aside(|out| out.theorem(&self.theorem));
         out.list(&self.generic, |out, var| out.type_var(*var));
         out.list(&self.implicit, |out, flag| out.flag(*flag));
     }
@@ -172,7 +172,7 @@ impl Fact {
     pub fn read(input: &mut Reader) -> Result<Arc<Fact>> {
         Ok(Arc::new(Fact {
             name: input.name()?,
-            theorem: input.theorem()?,
+            theorem: LazyTheorem::stored(input.aside()?),
             generic: input.list(Reader::type_var)?,
             implicit: input.list(Reader::flag)?,
         }))

@@ -1,5 +1,6 @@
 //! Tables of qualified names, in which `a.b.c` is also found as `b.c` and as `c`.
 
+use hashbrown::DefaultHashBuilder;
 use irisrs_kernel::Name;
 use rpds::HashTrieMapSync;
 
@@ -30,11 +31,11 @@ pub(crate) fn suffixes(name: Name) -> impl Iterator<Item = &'static str> {
 
 /// A persistent table, filed by the last part of each name. Later entries shadow earlier ones.
 #[derive(Clone)]
-pub(crate) struct Names<T>(HashTrieMapSync<&'static str, Vec<(Name, T)>>);
+pub(crate) struct Names<T>(HashTrieMapSync<&'static str, Vec<(Name, T)>, DefaultHashBuilder>);
 
 impl<T: Clone> Names<T> {
     pub fn new() -> Self {
-        Names(HashTrieMapSync::new_sync())
+        Names(HashTrieMapSync::default())
     }
 
     pub fn insert(&mut self, name: Name, value: T) {

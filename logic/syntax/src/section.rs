@@ -36,9 +36,10 @@ impl Scope {
         let is_general = general.conclusion() == theorem.conclusion();
         let local = (!is_general).then(|| {
             let generic = self.without_section(&generic);
-            Declaration::Fact(Arc::new(Fact { name, theorem, generic, implicit })).local()
+            Declaration::Fact(Arc::new(Fact { name, theorem: theorem.into(), generic, implicit }))
+                .local()
         });
-        let lasting = Fact { name, theorem: general, generic, implicit: flags };
+        let lasting = Fact { name, theorem: general.into(), generic, implicit: flags };
         Ok([Declaration::Fact(Arc::new(lasting))].into_iter().chain(local).collect())
     }
 
@@ -76,7 +77,12 @@ impl Scope {
                 let (theorem, implicit) =
                     self.discharge(&fact.theorem, &fact.implicit, variables, hypotheses)?;
                 let generic = outer.without_section(&theorem.conclusion().type_vars());
-                Declaration::Fact(Arc::new(Fact { name: fact.name, theorem, generic, implicit }))
+                Declaration::Fact(Arc::new(Fact {
+                    name: fact.name,
+                    theorem: theorem.into(),
+                    generic,
+                    implicit,
+                }))
             }
             Declaration::Alias(meaning) => {
                 let Some(constant) = meaning.term.head().as_const() else { return Ok(None) };

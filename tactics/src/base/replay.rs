@@ -177,7 +177,7 @@ impl Replay<'_, '_> {
     /// The theorem of `fact`, at the types that make `terms` fit its leading variables.
     fn at_types_of(&mut self, fact: &Fact, terms: &[Term]) -> Result<Theorem> {
         if fact.generic.is_empty() {
-            return Ok(fact.theorem.clone());
+            return Ok(Theorem::clone(&fact.theorem));
         }
         let key = (std::ptr::from_ref(fact).addr(), terms.iter().map(|term| term.ty()).collect());
         if let Some(known) = self.instances.get(&key) {

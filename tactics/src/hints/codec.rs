@@ -3,12 +3,21 @@
 use std::sync::Arc;
 
 use irisrs_kernel::archive::{Reader, Writer};
-use irisrs_kernel::{Error, Result};
+use irisrs_kernel::{Const, Error, Result};
 use irisrs_syntax::Fact;
 
-use super::{AutoHint, Hint, Kind, Macro, Opacity};
+use super::{AutoHint, Hint, Instance, Kind, Macro, Opacity};
 
 const OPACITIES: [Opacity; 3] = [Opacity::Transparent, Opacity::ForInstances, Opacity::Opaque];
+
+fn write_key(w: &mut Writer, key: &Option<Const>) {
+    w.flag(key.is_some());
+    key.iter().for_each(|&key| w.constant(key));
+}
+
+fn read_key(r: &mut Reader) -> Result<Option<Const>> {
+    Ok(if r.flag()? { Some(r.constant()?) } else { None })
+}
 
 impl Hint {
     /// Writes the hint to an archive.
@@ -19,29 +28,30 @@ impl Hint {
                 w.constant(*constant);
                 w.list(inputs, |w, &input| w.flag(input));
             }
-            Kind::Instance(fact, priority) => {
+            Kind::Instance(class, Instance { fact, keys, priority }) => {
                 w.number(1);
+                w.constant(*class);
                 fact.write(w);
+                w.list(keys, write_key);
                 w.number(*priority as usize);
             }
-            Kind::Auto(database, AutoHint::Resolve(fact)) => {
-                w.number(2);
+            Kind::Auto((database, key), hint) => {
+                w.number(match hint {
+                    AutoHint::Resolve(_) => 2,
+                    AutoHint::Unfold(_) => 3,
+                    AutoHint::Extern(..) => 4,
+                });
                 w.name(*database);
-                fact.write(w);
+                write_key(w, key);
+                match hint {
+                    AutoHint::Resolve(fact) => fact.write(w),
+                    AutoHint::Unfold(constant) => w.constant(*constant),
+                    AutoHint::Extern(_, text) => w.string(text),
+                }
             }
-            Kind::Auto(database, AutoHint::Unfold(constant)) => {
-                w.number(3);
-                w.name(*database);
-                w.constant(*constant);
-            }
-            Kind::Auto(database, AutoHint::Extern(key, text)) => {
-                w.number(4);
-                w.name(*database);
-                w.list(key.as_slice(), |w, &key| w.constant(key));
-                w.string(text);
-            }
-            Kind::SimplRule(fact) => {
+            Kind::SimplRule(head, fact) => {
                 w.number(5);
+                w.constant(*head);
                 fact.write(w);
             }
             Kind::SimplUnfold(constant) => {
@@ -72,14 +82,17 @@ impl Hint {
         let fact = Fact::read;
         Ok(Hint(match r.number()? {
             0 => Kind::Class(r.constant()?, r.list(Reader::flag)?),
-            1 => Kind::Instance(fact(r)?, r.number()? as u64),
-            2 => Kind::Auto(r.name()?, AutoHint::Resolve(fact(r)?)),
-            3 => Kind::Auto(r.name()?, AutoHint::Unfold(r.constant()?)),
-            4 => Kind::Auto(
-                r.name()?,
-                AutoHint::Extern(r.list(Reader::constant)?.pop(), r.string()?.into()),
-            ),
-            5 => Kind::SimplRule(fact(r)?),
+            1 => {
+                let (class, fact, keys) = (r.constant()?, fact(r)?, r.list(read_key)?.into());
+                Kind::Instance(class, Instance { fact, keys, priority: r.number()? as u64 })
+            }
+            2 => Kind::Auto((r.name()?, read_key(r)?), AutoHint::Resolve(fact(r)?)),
+            3 => Kind::Auto((r.name()?, read_key(r)?), AutoHint::Unfold(r.constant()?)),
+            4 => {
+                let (database, key) = (r.name()?, read_key(r)?);
+                Kind::Auto((database, key), AutoHint::Extern(key, r.string()?.into()))
+            }
+            5 => Kind::SimplRule(r.constant()?, fact(r)?),
             6 => Kind::SimplUnfold(r.constant()?),
             7 => Kind::Rewrite(r.name()?, fact(r)?),
             8 => Kind::Opacity(

@@ -109,7 +109,8 @@ fn hint(env: Env, parser: &mut Parser) -> Result<Vec<Kind>> {
         }
         _ => return Err(expected),
     };
-    let in_database = |database| hints.iter().map(move |hint| Kind::Auto(database, hint.clone()));
+    let in_database =
+        |database| hints.iter().map(move |hint| Kind::Auto((database, hint.key()), hint.clone()));
     Ok(databases(parser)?.into_iter().flat_map(in_database).collect())
 }
 
@@ -126,12 +127,13 @@ fn simplification(env: Env, ident: Ident) -> Result<Kind> {
         return Ok(Kind::SimplUnfold(constant));
     }
     let rule = fact(env, ident)?;
-    if rule_pattern(rule.theorem.conclusion()).and_then(|(_, left)| head_const(left)).is_none() {
+    let Some(head) = rule_pattern(rule.theorem.conclusion()).and_then(|(_, left)| head_const(left))
+    else {
         let message =
             "a rule for `simpl` is an equation with no premise, whose left side applies a constant";
         return Err(Error::new(ErrorKind::Definition, ident.span, message));
-    }
-    Ok(Kind::SimplRule(rule))
+    };
+    Ok(Kind::SimplRule(head, rule))
 }
 
 /// `Hint Extern cost pattern => tactic`. Only the head of the pattern counts.

@@ -7,10 +7,10 @@ mod commands;
 use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
-use irisrs_kernel::{Const, Name, Term};
+use irisrs_kernel::{Const, Name};
 use irisrs_syntax::Fact;
 
-use crate::base::{conclusion_of, head_const, rule_pattern};
+use crate::base::{conclusion_of, head_const};
 
 pub use commands::hint_command;
 
@@ -35,14 +35,15 @@ type AutoKey = (Name, Option<Const>);
 #[derive(Clone)]
 pub struct Hint(Kind);
 
+/// Each says where it is filed, so that a cached fact need not be read to put it in force.
 #[derive(Clone)]
 enum Kind {
     /// A class, and which of its arguments are inputs.
     Class(Const, Vec<bool>),
-    Instance(Arc<Fact>, u64),
-    /// A hint for `auto`, and its database.
-    Auto(Name, AutoHint),
-    SimplRule(Arc<Fact>),
+    Instance(Const, Instance),
+    Auto(AutoKey, AutoHint),
+    /// An equation for `simpl`, and the head of its left side.
+    SimplRule(Const, Arc<Fact>),
     SimplUnfold(Const),
     /// An equation for `autorewrite`, and its database.
     Rewrite(Name, Arc<Fact>),
@@ -98,10 +99,13 @@ impl Hint {
 
     /// Makes a fact an instance.
     pub fn instance(fact: Arc<Fact>, priority: Option<u64>) -> Result<Hint, String> {
-        match head_const(conclusion_of(fact.theorem.conclusion())) {
-            Some(_) => Ok(Hint(Kind::Instance(fact, priority.unwrap_or(DEFAULT_PRIORITY)))),
-            None => Err(format!("`{}` does not conclude a class", fact.name.base())),
-        }
+        let (head, args) = conclusion_of(fact.theorem.conclusion()).spine();
+        let Some(class) = head.as_const() else {
+            return Err(format!("`{}` does not conclude a class", fact.name.base()));
+        };
+        let keys = args.into_iter().map(head_const).collect();
+        let priority = priority.unwrap_or(DEFAULT_PRIORITY);
+        Ok(Hint(Kind::Instance(class, Instance { fact, keys, priority })))
     }
 }
 
@@ -133,26 +137,19 @@ impl Hints {
     pub fn declare(&mut self, hint: &Hint) {
         match hint.0.clone() {
             Kind::Class(constant, inputs) => self.class_mut(constant).inputs = inputs,
-            Kind::Instance(fact, priority) => {
-                let (head, args) = conclusion_of(fact.theorem.conclusion()).spine();
-                let Some(class) = head.as_const() else { return };
-                let keys = args.into_iter().map(|arg: Term| head_const(arg)).collect();
+            Kind::Instance(class, instance) => {
                 let instances = &mut self.class_mut(class).instances;
-                let position = instances.partition_point(|other| other.priority >= priority);
-                instances.insert(position, Instance { fact, keys, priority });
+                let place = instances.partition_point(|other| other.priority >= instance.priority);
+                instances.insert(place, instance);
             }
-            Kind::Auto(database, hint) => {
+            Kind::Auto(key, hint) => {
                 if let AutoHint::Resolve(fact) = &hint {
-                    Arc::make_mut(&mut self.lemmas).entry(database).or_default().push(fact.clone());
+                    Arc::make_mut(&mut self.lemmas).entry(key.0).or_default().push(fact.clone());
                 }
-                Arc::make_mut(&mut self.auto).entry((database, hint.key())).or_default().push(hint);
+                Arc::make_mut(&mut self.auto).entry(key).or_default().push(hint);
             }
-            Kind::SimplRule(fact) => {
-                if let Some(head) =
-                    rule_pattern(fact.theorem.conclusion()).and_then(|(_, left)| head_const(left))
-                {
-                    Arc::make_mut(&mut self.simpl_rules).entry(head).or_default().push(fact);
-                }
+            Kind::SimplRule(head, fact) => {
+                Arc::make_mut(&mut self.simpl_rules).entry(head).or_default().push(fact);
             }
             Kind::SimplUnfold(constant) => {
                 Arc::make_mut(&mut self.simpl_unfolds).insert(constant);

@@ -1,7 +1,11 @@
 //! The reading half of the archive. Each method reads what its namesake in the writer wrote.
 
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use hashbrown::HashMap;
 use num_bigint::{BigInt, BigUint};
 
+use super::Known;
 use crate::budget::deep;
 use crate::define::plain::{subtype_constructor, subtype_functions};
 use crate::trust::Trust;
@@ -9,16 +13,39 @@ use crate::{Axiom, Const, ConstructorSpec, Datatype, DatatypeSpec, Error, Functi
 use crate::{PredicateSpec, Result, Term, Theorem, Type, TypeCon, TypeVar, TypeView, Var};
 use crate::{builtin, define, define_inductive, define_recursive};
 
-/// Reads an archive.
-#[derive(Default)]
-pub struct Reader<'a> {
-    bytes: &'a [u8],
-    names: Vec<Name>,
-    types: Vec<Type>,
-    cons: Vec<TypeCon>,
-    constants: Vec<Const>,
-    terms: Vec<Term>,
-    axioms: Vec<Axiom>,
+/// A place in an archive to read from. Its clones share the items that have been read.
+#[derive(Clone)]
+pub struct Reader {
+    archive: Arc<Archive>,
+    place: usize,
+    /// The place at which it must stop.
+    limit: usize,
+}
+
+struct Archive {
+    bytes: Vec<u8>,
+    names: Items<Name>,
+    types: Items<Type>,
+    cons: Items<TypeCon>,
+    constants: Items<Const>,
+    terms: Items<Term>,
+    axioms: Items<Axiom>,
+}
+
+/// The items of one kind: those that are known, and by their places, those read, with their ends.
+struct Items<T> {
+    known: Vec<T>,
+    read: Mutex<HashMap<usize, (T, usize)>>,
+}
+
+impl<T> Items<T> {
+    fn after(known: Vec<T>) -> Self {
+        Items { known, read: Mutex::default() }
+    }
+
+    fn read(&self) -> MutexGuard<'_, HashMap<usize, (T, usize)>> {
+        self.read.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 const DAMAGED: Error = Error::DamagedArchive;
@@ -26,23 +53,46 @@ const DAMAGED: Error = Error::DamagedArchive;
 /// More binders than any term has, and few enough that shifting an index cannot overflow.
 const MAX_BINDERS: u32 = 1 << 30;
 
-impl<'a> Reader<'a> {
+impl Reader {
     /// A reader of `bytes`, which the caller knows to come unchanged from a writer.
-    pub fn trusting(bytes: &'a [u8]) -> Reader<'a> {
-        Reader::trusting_after(&[], bytes)
+    pub fn trusting(bytes: &[u8]) -> Reader {
+        Reader::trusting_after(Known::default(), bytes.to_vec())
     }
 
     /// As [`Reader::trusting`], where the caller also knows that the writer was given `known`.
-    pub fn trusting_after(known: &[Const], bytes: &'a [u8]) -> Reader<'a> {
-        let (constants, cons) = super::shared_items(known);
-        Reader { bytes, constants, cons, ..Reader::default() }
+    pub fn trusting_after(known: Known, bytes: Vec<u8>) -> Reader {
+        let archive = Archive {
+            bytes,
+            names: Items::after(Vec::new()),
+            types: Items::after(Vec::new()),
+            terms: Items::after(Vec::new()),
+            cons: Items::after(known.cons()),
+            constants: Items::after(known.constants),
+            axioms: Items::after(known.axioms),
+        };
+        Reader { place: 0, limit: archive.bytes.len(), archive: Arc::new(archive) }
+    }
+
+    fn take(&mut self, length: usize) -> Result<&[u8]> {
+        let rest = self.archive.bytes.get(self.place..self.limit).ok_or(DAMAGED)?;
+        let taken = rest.get(..length).ok_or(DAMAGED)?;
+        self.place += length;
+        Ok(taken)
+    }
+
+    /// Passes over what was set aside, and gives a reader of it.
+    pub fn aside(&mut self) -> Result<Reader> {
+        let end = u32::from_le_bytes(self.take(4)?.try_into().or(Err(DAMAGED))?) as usize;
+        let reader = Reader { limit: end, ..self.clone() };
+        self.take(end.checked_sub(self.place).ok_or(DAMAGED)?)?;
+        Ok(reader)
     }
 
     /// Reads a number.
     pub fn number(&mut self) -> Result<usize> {
         let mut number = 0;
         for shift in (0..usize::BITS).step_by(7) {
-            let byte = *self.bytes.split_off_first().ok_or(DAMAGED)?;
+            let byte = self.take(1)?[0];
             number |= usize::from(byte & 0x7f) << shift;
             if byte < 0x80 {
                 return Ok(number);
@@ -65,13 +115,13 @@ impl<'a> Reader<'a> {
         self.pick(&[false, true])
     }
 
-    fn raw(&mut self) -> Result<&'a [u8]> {
+    fn raw(&mut self) -> Result<&[u8]> {
         let length = self.number()?;
-        self.bytes.split_off(..length).ok_or(DAMAGED)
+        self.take(length)
     }
 
     /// Reads a string.
-    pub fn string(&mut self) -> Result<&'a str> {
+    pub fn string(&mut self) -> Result<&str> {
         std::str::from_utf8(self.raw()?).map_err(|_| DAMAGED)
     }
 
@@ -82,20 +132,38 @@ impl<'a> Reader<'a> {
 
     fn shared<T: Copy>(
         &mut self,
-        table: impl Fn(&mut Self) -> &mut Vec<T>,
+        items: impl Fn(&Archive) -> &Items<T>,
         read: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        if let Some(known) = self.number()?.checked_sub(1) {
-            return table(self).get(known).copied().ok_or(DAMAGED);
+        let (before, number) = (self.place, self.number()?);
+        let known = &items(&self.archive).known;
+        // An item that is referred to ends before the reference, so that none is a part of itself.
+        let (place, limit) = match number {
+            0 => (self.place, self.limit),
+            _ if number <= known.len() => return Ok(known[number - 1]),
+            _ => (number - known.len(), before),
+        };
+        let found = items(&self.archive).read().get(&place).copied();
+        let (item, end) = match found {
+            Some(found) => found,
+            None => {
+                let outer = (self.place, self.limit);
+                (self.place, self.limit) = (place, limit);
+                let entry = (deep(|| read(self))?, self.place);
+                (self.place, self.limit) = outer;
+                items(&self.archive).read().insert(place, entry);
+                entry
+            }
+        };
+        if number == 0 {
+            self.place = end;
         }
-        let item = deep(|| read(self))?;
-        table(self).push(item);
         Ok(item)
     }
 
     /// Reads a name.
     pub fn name(&mut self) -> Result<Name> {
-        self.shared(|r| &mut r.names, |r| Ok(Name::new(r.string()?)))
+        self.shared(|all| &all.names, |r| Ok(Name::new(r.string()?)))
     }
 
     /// Reads a type variable.
@@ -117,7 +185,7 @@ impl<'a> Reader<'a> {
             2 => Type::apply(r.type_con()?, &r.list(Self::ty)?),
             _ => Err(DAMAGED),
         };
-        self.shared(|r| &mut r.types, read)
+        self.shared(|all| &all.types, read)
     }
 
     /// Reads a type constructor.
@@ -134,7 +202,7 @@ impl<'a> Reader<'a> {
                 _ => Err(DAMAGED),
             }
         };
-        self.shared(|r| &mut r.cons, read)
+        self.shared(|all| &all.cons, read)
     }
 
     fn datatype_spec(&mut self) -> Result<DatatypeSpec> {
@@ -151,7 +219,7 @@ impl<'a> Reader<'a> {
 
     /// Reads a constant.
     pub fn constant(&mut self) -> Result<Const> {
-        self.shared(|r| &mut r.constants, Self::definition)
+        self.shared(|all| &all.constants, Self::definition)
     }
 
     fn definition(&mut self) -> Result<Const> {
@@ -201,14 +269,14 @@ impl<'a> Reader<'a> {
             7 => Ok(Term::string(r.string()?)),
             _ => Err(DAMAGED),
         };
-        self.shared(|r| &mut r.terms, read)
+        self.shared(|all| &all.terms, read)
     }
 
     /// Reads a theorem, and takes it on trust.
     pub fn theorem(&mut self) -> Result<Theorem> {
         let (hypotheses, conclusion) = (self.list(Self::term)?, self.term()?);
         let axiom = |r: &mut Self| Ok(Axiom { name: r.name()?, statement: r.term()? });
-        let axioms = self.list(|r| r.shared(|r| &mut r.axioms, axiom))?;
+        let axioms = self.list(|r| r.shared(|all| &all.axioms, axiom))?;
         Theorem::new(hypotheses, conclusion, Trust::of(&axioms))
     }
 }

@@ -4,6 +4,7 @@ use std::hash::Hash;
 
 use hashbrown::HashMap;
 
+use super::Known;
 use crate::budget::{deep, unmetered};
 use crate::types::TypeOrigin;
 use crate::{Axiom, Const, Datatype, Error, Literal, Name, Origin, Term, Theorem};
@@ -14,31 +15,60 @@ use crate::{Type, TypeCon, TypeVar, TypeView, Var, View};
 pub struct Writer {
     bytes: Vec<u8>,
     too_deep: bool,
-    names: HashMap<Name, usize>,
-    types: HashMap<Type, usize>,
-    cons: HashMap<TypeCon, usize>,
-    constants: HashMap<Const, usize>,
-    terms: HashMap<usize, usize>,
-    axioms: HashMap<Axiom, usize>,
+    names: Written<Name>,
+    types: Written<Type>,
+    cons: Written<TypeCon>,
+    constants: Written<Const>,
+    terms: Written<usize>,
+    axioms: Written<Axiom>,
+}
+
+/// The numbers of the items of one kind. Those that the reader knows count from 1, and the number
+/// of any other is their count plus its place in the archive.
+struct Written<K> {
+    known: usize,
+    numbers: HashMap<K, usize>,
+}
+
+impl<K> Default for Written<K> {
+    fn default() -> Self {
+        Written { known: 0, numbers: HashMap::new() }
+    }
+}
+
+impl<K: Copy + Eq + Hash> Written<K> {
+    fn after(known: &[K]) -> Self {
+        Written { known: known.len(), numbers: known.iter().copied().zip(1..).collect() }
+    }
 }
 
 impl Writer {
     /// Runs `write`, and gives all that it wrote.
     pub fn archive(write: impl FnOnce(&mut Writer)) -> Result<Vec<u8>, Error> {
-        Writer::archive_after(&[], write)
+        Writer::archive_after(&Known::default(), write)
     }
 
-    /// As [`Writer::archive`], without the definitions of `known`, which the reader must be given.
-    pub fn archive_after(
-        known: &[Const],
-        write: impl FnOnce(&mut Writer),
-    ) -> Result<Vec<u8>, Error> {
-        let (constants, cons) = super::shared_items(known);
-        let (constants, cons) =
-            (constants.into_iter().zip(1..).collect(), cons.into_iter().zip(1..).collect());
-        let mut writer = Writer { constants, cons, ..Writer::default() };
+    /// As [`Writer::archive`], without what is `known`, which the reader must be given.
+    pub fn archive_after(known: &Known, write: impl FnOnce(&mut Writer)) -> Result<Vec<u8>, Error> {
+        let mut writer = Writer {
+            constants: Written::after(&known.constants),
+            cons: Written::after(&known.cons()),
+            axioms: Written::after(&known.axioms),
+            ..Writer::default()
+        };
         unmetered(|| write(&mut writer));
         if writer.too_deep { Err(Error::TooDeep) } else { Ok(writer.bytes) }
+    }
+
+    /// Runs `write`, so that a reader can pass over what it wrote.
+    pub fn aside(&mut self, write: impl FnOnce(&mut Writer)) {
+        let place = self.bytes.len();
+        self.bytes.extend([0; 4]);
+        write(self);
+        match u32::try_from(self.bytes.len()) {
+            Ok(end) => self.bytes[place..place + 4].copy_from_slice(&end.to_le_bytes()),
+            Err(_) => self.too_deep = true,
+        }
     }
 
     /// Writes a number.
@@ -75,20 +105,21 @@ impl Writer {
     fn shared<K: Eq + Hash>(
         &mut self,
         key: K,
-        table: fn(&mut Writer) -> &mut HashMap<K, usize>,
+        table: fn(&mut Writer) -> &mut Written<K>,
         write: impl FnOnce(&mut Writer),
     ) {
-        if let Some(&known) = table(self).get(&key) {
+        if let Some(&known) = table(self).numbers.get(&key) {
             return self.number(known);
         }
         self.number(0);
+        let place = self.bytes.len();
         let written: Result<(), Error> = deep(|| {
             write(self);
             Ok(())
         });
         self.too_deep |= written.is_err();
         let table = table(self);
-        table.insert(key, table.len() + 1);
+        table.numbers.insert(key, table.known + place);
     }
 
     /// Writes a name.

@@ -1,6 +1,6 @@
 //! Archives: what is written is read back, and damage gives an error rather than a panic.
 
-use irisrs_kernel::archive::{Reader, Writer};
+use irisrs_kernel::archive::{Known, Reader, Writer};
 use irisrs_kernel::*;
 
 use crate::support::*;
@@ -24,6 +24,10 @@ fn samples() -> Vec<Theorem> {
 
 fn write(theorems: &[Theorem]) -> Vec<u8> {
     Writer::archive(|w| w.list(theorems, Writer::theorem)).unwrap()
+}
+
+fn knowing(constants: &[Const]) -> Known {
+    Known { constants: constants.to_vec(), axioms: Vec::new() }
 }
 
 fn read(bytes: &[u8]) -> Result<Vec<Theorem>> {
@@ -100,19 +104,19 @@ fn a_definition_is_checked_again() {
 
 #[test]
 fn constants_that_both_sides_know_are_only_referred_to() {
-    let known = [double(), list().constructors()[0], double()];
+    let known = knowing(&[double(), list().constructors()[0], double()]);
     let bytes = Writer::archive_after(&known, |w| w.list(&samples(), Writer::theorem)).unwrap();
-    let restored = Reader::trusting_after(&known, &bytes).list(Reader::theorem).unwrap();
+    let restored = Reader::trusting_after(known, bytes.clone()).list(Reader::theorem).unwrap();
     assert!(restored.iter().map(Theorem::conclusion).eq(samples().iter().map(Theorem::conclusion)));
     assert!(bytes.len() < write(&samples()).len());
 }
 
 #[test]
 fn a_datatype_is_known_by_its_first_constructor() {
-    let known = [double(), list().constructors()[0]];
+    let known = knowing(&[double(), list().constructors()[0]]);
     let bytes = Writer::archive_after(&known, |w| w.type_con(list().con())).unwrap();
     assert_eq!(bytes.len(), 1);
-    assert_eq!(Reader::trusting_after(&known, &bytes).type_con(), Ok(list().con()));
+    assert_eq!(Reader::trusting_after(known, bytes.clone()).type_con(), Ok(list().con()));
     refused!(Reader::trusting(&bytes).type_con(), DamagedArchive);
 }
 
@@ -120,8 +124,38 @@ fn a_datatype_is_known_by_its_first_constructor() {
 fn a_known_name_with_another_definition_is_written_out() {
     let [old, new] = [truth(), falsity()].map(|p| define(name("c"), p).unwrap());
     let constants = [new, old, double(), new];
-    let known = [old, old, double()];
+    let known = knowing(&[old, old, double()]);
     let bytes = Writer::archive_after(&known, |w| w.list(&constants, |w, &c| w.constant(c)));
-    let restored = Reader::trusting_after(&known, &bytes.unwrap()).list(Reader::constant);
+    let restored = Reader::trusting_after(known, bytes.unwrap()).list(Reader::constant);
     assert_eq!(restored.unwrap(), constants);
+}
+
+#[test]
+fn parts_that_are_set_aside_are_read_in_any_order() {
+    let write = |w: &mut Writer| {
+        w.list(&samples(), |w, theorem| w.aside(|w| w.theorem(theorem)));
+        w.constant(double());
+    };
+    let bytes = Writer::archive(write).unwrap();
+    for first in 0..samples().len() {
+        let mut reader = Reader::trusting(&bytes);
+        let parts = reader.list(Reader::aside).unwrap();
+        let wanted = samples().into_iter().zip(parts).cycle().skip(first).take(samples().len());
+        for (theorem, mut part) in wanted {
+            assert_eq!(part.theorem().unwrap().conclusion().id(), theorem.conclusion().id());
+        }
+        assert_eq!(reader.constant(), Ok(double()));
+    }
+    refused!(Reader::trusting(&bytes[..8]).list(Reader::aside).map(drop), DamagedArchive);
+}
+
+#[test]
+fn an_axiom_is_known_by_both_name_and_statement() {
+    let axiom = |statement| Theorem::axiom(name("a"), statement).unwrap();
+    let theorems = [axiom(truth()), axiom(has_one_element())];
+    let known = Known { constants: Vec::new(), axioms: theorems[0].axioms() };
+    let bytes = Writer::archive_after(&known, |w| w.list(&theorems, Writer::theorem)).unwrap();
+    assert!(bytes.len() < write(&theorems).len());
+    let restored = Reader::trusting_after(known, bytes).list(Reader::theorem).unwrap();
+    assert!(restored.iter().map(Theorem::axioms).eq(theorems.iter().map(Theorem::axioms)));
 }

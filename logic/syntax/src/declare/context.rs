@@ -25,7 +25,12 @@ impl Command<'_> {
                     let name = name.unwrap_or_else(|| Name::new(&format!("Hsection{number}")));
                     number += 1;
                     let theorem = self.kernel(Theorem::assume(prop))?;
-                    let fact = Fact { name, theorem, generic: Vec::new(), implicit: Vec::new() };
+                    let fact = Fact {
+                        name,
+                        theorem: theorem.into(),
+                        generic: Vec::new(),
+                        implicit: Vec::new(),
+                    };
                     Declaration::Hypothesis(Arc::new(fact))
                 }
             });

@@ -148,7 +148,7 @@ fn sections_generalise_over_what_is_used() {
     assert_snapshot!(lemmas(&inside, "(b : box) : b = boxed 1"), @"∀ b : box, b = boxed 1");
 
     let only = inside.fact("only").unwrap();
-    let closed = inside.generalise_fact(only.name, only.theorem.clone(), Vec::new()).unwrap();
+    let closed = inside.generalise_fact(only.name, (*only.theorem).clone(), Vec::new()).unwrap();
     let Declaration::Fact(fact) = &closed[0] else { panic!("the lasting fact comes first") };
     assert_snapshot!(print(&outside, &NoLocals, fact.theorem.conclusion(), 200), @"∀ d : A, (∀ x : A, x = d) → ∀ x : A, x = d");
     assert!(fact.theorem.hypotheses().is_empty() && outside.fact("only").is_none());
