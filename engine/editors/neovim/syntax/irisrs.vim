@@ -12,6 +12,7 @@ syntax keyword irisrsCommand Reserved Restart Search Section Set Show Structure 
 syntax keyword irisrsCommand Typeclasses Undo Unset Variable Variables Variant
 syntax keyword irisrsAssumption Admitted Axiom Parameter Conjecture
 syntax keyword irisrsKeyword as else end exists forall fun if in let match rec then with
+syntax keyword irisrsType iProp
 syntax match irisrsTactic /\<\(i\u\|wp_\|src_\)\k*/
 syntax region irisrsString start=/"/ end=/"/
 syntax region irisrsComment start=/(\*/ end=/\*)/ contains=irisrsComment,@Spell
@@ -20,6 +21,7 @@ syntax sync fromstart
 highlight default link irisrsCommand Statement
 highlight default link irisrsAssumption Error
 highlight default link irisrsKeyword Keyword
+highlight default link irisrsType Type
 highlight default link irisrsTactic Function
 highlight default link irisrsString String
 highlight default link irisrsComment Comment

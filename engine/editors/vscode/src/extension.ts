@@ -12,12 +12,8 @@ async function start(): Promise<void> {
   const command = workspace.getConfiguration("irisrs").get("path", "irisrs");
   const documentSelector = ["file", "untitled"].map((scheme) => ({ scheme, language: "irisrs" }));
   const starting = new LanguageClient("irisrs", "irisrs", { command, args: ["lsp"] }, { documentSelector });
-  try {
-    await starting.start();
-    client = starting;
-  } catch {
-    void window.showErrorMessage(`Cannot start \`${command}\`. Install irisrs, or give its path in the setting irisrs.path.`);
-  }
+  // The client reports a failure itself, and the goal panel says what to do about it.
+  client = await starting.start().then(() => starting, () => undefined);
 }
 
 export async function activate(context: ExtensionContext): Promise<void> {

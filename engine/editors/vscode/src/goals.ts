@@ -33,7 +33,11 @@ export class GoalPanel implements Disposable {
 
   async refresh(): Promise<void> {
     const [editor, client] = [window.activeTextEditor, this.client()];
-    if (this.panel === undefined || client === undefined || editor?.document.languageId !== "irisrs") {
+    if (this.panel === undefined || editor?.document.languageId !== "irisrs") {
+      return;
+    }
+    if (client === undefined) {
+      this.panel.webview.html = page("The server is not running. Install irisrs, or give its path in the setting irisrs.path.");
       return;
     }
     const turn = ++this.asked;

@@ -20,7 +20,7 @@ function marked(line) {
 }
 
 test("commands, names, tactics, patterns and assumptions are told apart", () => {
-  assert.deepEqual(marked(`Lemma a' : 𝓐 ⊢ Qed'. iLöb as "IH". Admitted.`), [
+  assert.deepEqual(marked(`Lemma a' : (𝓐 : iProp) ⊢ Qed'. iLöb as "IH". Admitted.`), [
     "keyword Lemma", "entity a'", "support iLöb", "keyword as", 'string "', "string IH", 'string "', "invalid Admitted",
   ]);
 });
