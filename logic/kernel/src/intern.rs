@@ -27,7 +27,8 @@ impl Name {
 
     /// What follows the last dot of a qualified name.
     pub fn base(self) -> &'static str {
-        self.as_str().rsplit('.').next().unwrap_or_default()
+        let text = self.as_str();
+        &text[text.bytes().rposition(|byte| byte == b'.').map_or(0, |dot| dot + 1)..]
     }
 }
 

@@ -58,7 +58,8 @@ impl<T: Clone> Names<T> {
 
     /// The entries that `written` may mean, latest first.
     pub fn all<'a>(&'a self, written: &str) -> impl Iterator<Item = &'a (Name, T)> {
-        let base = written.rsplit('.').next().unwrap_or(written);
+        let base =
+            &written[written.bytes().rposition(|byte| byte == b'.').map_or(0, |dot| dot + 1)..];
         self.0.get(base).into_iter().flatten().rev().filter(move |(name, _)| {
             let module = name.as_str().strip_suffix(written);
             module.is_some_and(|module| module.is_empty() || module.ends_with('.'))
