@@ -108,7 +108,12 @@ impl Prover<'_> {
     }
 
     /// Opens the invariant that is held. Without `close`, the conclusion owes its content.
-    fn open_invariant(&mut self, held: Held, binding: &Binding, close: Option<&Label>) -> Outcome {
+    pub(super) fn open_invariant(
+        &mut self,
+        held: Held,
+        binding: &Binding,
+        close: Option<&Label>,
+    ) -> Outcome {
         let held = self.spatial(held)?;
         let goal = &held.goal;
         let Some(([namespace, content], is_invariant)) =

@@ -24,6 +24,7 @@ mod protocol;
 mod rewrite;
 mod specialize;
 mod split;
+mod steps;
 mod tree;
 
 pub(crate) use auto::AUTO_MOVES;
@@ -55,7 +56,7 @@ pub(crate) const TACTICS: &[&[Entry]] = &[
     program::effects::TACTICS,
     program::source::TACTICS,
     program::source_specs::TACTICS,
-    program::steps::TACTICS,
+    steps::TACTICS,
 ];
 
 /// A tactic that first enters the proof mode, if the goal is not in it.

@@ -49,7 +49,7 @@ pub(crate) const TACTICS: &[Entry] = &[
 ];
 
 /// The databases of the steps that can be taken without a choice.
-pub(super) const EFFECTS: [&str; 6] =
+pub(in crate::proofmode) const EFFECTS: [&str; 6] =
     ["wp_alloc", "wp_load", "wp_store", "wp_swap", "wp_fai", "wp_fork"];
 
 fn effect(parser: &mut Parser, database: &'static str, kind: &'static str) -> Parsed {
@@ -75,7 +75,7 @@ pub(super) fn concluded(rule: Term) -> Option<(Term, Term)> {
 impl Prover<'_> {
     /// Takes the pure steps, and then one by a rule of `database`. `names` are for its variable and
     /// for a resource that is new. The premises of the rule come last, unless they are easy.
-    pub(super) fn effect(
+    pub(in crate::proofmode) fn effect(
         &mut self,
         goal: Goal,
         database: &str,
@@ -213,7 +213,7 @@ impl Prover<'_> {
         })
     }
 
-    pub(super) fn compare_and_swap(&mut self, goal: Goal) -> Outcome {
+    pub(in crate::proofmode) fn compare_and_swap(&mut self, goal: Goal) -> Outcome {
         self.compare_and_swap_by(goal, &Payer::default())
     }
 

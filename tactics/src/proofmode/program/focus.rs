@@ -43,25 +43,25 @@ pub(super) const EVALUATES_IN: &str = "program_logic.tactics.evaluates_in";
 
 /// The parts of a conclusion `wp language mode mask expr post`.
 #[derive(Clone, Copy)]
-pub(super) struct Program {
-    pub(super) language: Term,
-    pub(super) mode: Term,
-    pub(super) mask: Term,
-    pub(super) expr: Term,
-    pub(super) post: Term,
+pub(in crate::proofmode) struct Program {
+    pub(in crate::proofmode) language: Term,
+    pub(in crate::proofmode) mode: Term,
+    pub(in crate::proofmode) mask: Term,
+    pub(in crate::proofmode) expr: Term,
+    pub(in crate::proofmode) post: Term,
 }
 
 impl Program {
-    pub(super) fn of(conclusion: Term) -> Option<Program> {
+    pub(in crate::proofmode) fn of(conclusion: Term) -> Option<Program> {
         let [language, mode, mask, expr, post] = conclusion.args_of(connectives().wp)?;
         Some(Program { language, mode, mask, expr, post })
     }
 
-    pub(super) fn parts(self) -> [Term; 5] {
+    pub(in crate::proofmode) fn parts(self) -> [Term; 5] {
         [self.language, self.mode, self.mask, self.expr, self.post]
     }
 
-    pub(super) fn term(self) -> Result<Term> {
+    pub(in crate::proofmode) fn term(self) -> Result<Term> {
         Ok(connectives().wp.apply(&self.parts())?)
     }
 }
@@ -71,10 +71,10 @@ pub(super) type Subject = fn(Term) -> Option<(Term, Term)>;
 
 /// An expression inside an evaluation context.
 #[derive(Clone, Copy)]
-pub(super) struct Focus {
-    pub(super) inner: Term,
+pub(in crate::proofmode) struct Focus {
+    pub(in crate::proofmode) inner: Term,
     /// The context `K`, and the proof of `evaluates_in language K`, unless it is empty.
-    pub(super) context: Option<(Term, Pf)>,
+    pub(in crate::proofmode) context: Option<(Term, Pf)>,
 }
 
 impl Prover<'_> {
@@ -83,7 +83,7 @@ impl Prover<'_> {
         self.lemma(&["program_logic.tactics.", name].concat(), terms, premises)
     }
 
-    pub(super) fn program(&self, goal: &Goal) -> Result<Program> {
+    pub(in crate::proofmode) fn program(&self, goal: &Goal) -> Result<Program> {
         let conclusion = self.sequent(goal)?.conclusion;
         Program::of(conclusion).ok_or_else(|| {
             let failure = self.failure("the conclusion {} is no `WP` or `SWP`", &[conclusion]);
@@ -195,7 +195,7 @@ impl Prover<'_> {
     }
 
     /// The program in each of its evaluation contexts, from the empty one to that of its redex.
-    pub(super) fn foci(&mut self, goal: &Goal, wp: Program) -> Result<Vec<Focus>> {
+    pub(in crate::proofmode) fn foci(&mut self, goal: &Goal, wp: Program) -> Result<Vec<Focus>> {
         self.foci_in(goal, wp.language, wp.expr)
     }
 
@@ -249,7 +249,12 @@ impl Prover<'_> {
     }
 
     /// The part of `expr` that is evaluated next.
-    pub(super) fn redex(&mut self, goal: &Goal, language: Term, expr: Term) -> Result<Focus> {
+    pub(in crate::proofmode) fn redex(
+        &mut self,
+        goal: &Goal,
+        language: Term,
+        expr: Term,
+    ) -> Result<Focus> {
         Ok(self
             .foci_in(goal, language, expr)?
             .pop()
@@ -295,7 +300,12 @@ impl Prover<'_> {
     }
 
     /// Makes the focused expression the program, and its context a part of the postcondition.
-    pub(super) fn bind_at(&mut self, goal: &Goal, wp: Program, focus: Focus) -> Result<Goal> {
+    pub(in crate::proofmode) fn bind_at(
+        &mut self,
+        goal: &Goal,
+        wp: Program,
+        focus: Focus,
+    ) -> Result<Goal> {
         let Some((context, evaluates)) = focus.context else { return Ok(goal.clone()) };
         let (_, ty) = crate::base::binder_of(wp.post)?;
         let value = self.fresh_var(Name::new("v"), ty);
@@ -336,7 +346,7 @@ impl Prover<'_> {
     }
 
     /// Goes on to the postcondition as long as the program is a value.
-    pub(super) fn finish_values(&mut self, mut goal: Goal) -> Result<Goal> {
+    pub(in crate::proofmode) fn finish_values(&mut self, mut goal: Goal) -> Result<Goal> {
         while let Some(next) = self.finish_value(&goal)? {
             goal = next;
         }
@@ -373,7 +383,11 @@ impl Prover<'_> {
     }
 
     /// The failure of a tactic that finds no step of its kind.
-    pub(super) fn no_such_step(&mut self, goal: &Goal, kind: &str) -> Result<Failure> {
+    pub(in crate::proofmode) fn no_such_step(
+        &mut self,
+        goal: &Goal,
+        kind: &str,
+    ) -> Result<Failure> {
         let wp = self.program(goal)?;
         let redex = self.foci(goal, wp)?.last().map_or(wp.expr, |focus| focus.inner);
         let failure = self.failure(format!("the next redex is {{}}, which is no {kind}"), &[redex]);

@@ -14,4 +14,3 @@ mod run;
 pub(super) mod source;
 pub(super) mod source_specs;
 pub(super) mod specs;
-pub(super) mod steps;

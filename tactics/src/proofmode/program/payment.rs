@@ -25,7 +25,7 @@ impl Payer {
 }
 
 /// What to call the variable and the resource that a step makes: `l as "H"`.
-pub(super) struct Names {
+pub(in crate::proofmode) struct Names {
     pub(super) var: pure::Pattern,
     pub(super) resource: Pattern,
 }
@@ -109,7 +109,12 @@ impl Prover<'_> {
     }
 
     /// Pays for the step without advice. With no source thread, its shift stays the conclusion.
-    pub(super) fn pay_alone(&mut self, goal: Goal, step: &str, names: &Names) -> Result<Goal> {
+    pub(in crate::proofmode) fn pay_alone(
+        &mut self,
+        goal: Goal,
+        step: &str,
+        names: &Names,
+    ) -> Result<Goal> {
         let Some(rest) = self.owed(&goal)? else { return Ok(goal) };
         if self.threads(&goal)?.is_empty() {
             return Ok(goal);
@@ -175,7 +180,7 @@ impl Prover<'_> {
     }
 
     /// The goal, with its run ended if it is in one.
-    pub(super) fn leave_run(&mut self, goal: Goal) -> Result<Goal> {
+    pub(in crate::proofmode) fn leave_run(&mut self, goal: Goal) -> Result<Goal> {
         let Some(run) = self.current_run(&goal)? else { return Ok(goal) };
         let goal = self.finish_run(goal, run, None)?;
         self.after_payment(goal)

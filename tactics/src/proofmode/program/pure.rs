@@ -100,7 +100,11 @@ impl Prover<'_> {
     }
 
     /// Takes the next step, if a rule of `database` gives it, and has a source thread pay for it.
-    pub(super) fn pure_step(&mut self, goal: &Goal, database: &str) -> Result<Option<Goal>> {
+    pub(in crate::proofmode) fn pure_step(
+        &mut self,
+        goal: &Goal,
+        database: &str,
+    ) -> Result<Option<Goal>> {
         self.search(|p| {
             let Some((next, step)) = p.unpaid_pure_step(goal, database)? else { return Ok(None) };
             p.pay_alone(next, step, &Names::default()).map(Some)
@@ -108,7 +112,7 @@ impl Prover<'_> {
     }
 
     /// What `expr` steps to by a rule of `database`, and the proof of `pure_step language expr it None`.
-    pub(super) fn next_pure(
+    pub(in crate::proofmode) fn next_pure(
         &mut self,
         goal: &Goal,
         database: &str,

@@ -17,11 +17,11 @@ const MINUS: &str = "prelude.numbers.operations.Nat.sub";
 
 /// The parts of an assertion `source_thread language index expr delay`.
 #[derive(Clone, Copy)]
-pub(super) struct Thread {
-    pub(super) language: Term,
-    pub(super) index: Term,
-    pub(super) expr: Term,
-    pub(super) delay: Term,
+pub(in crate::proofmode) struct Thread {
+    pub(in crate::proofmode) language: Term,
+    pub(in crate::proofmode) index: Term,
+    pub(in crate::proofmode) expr: Term,
+    pub(in crate::proofmode) delay: Term,
 }
 
 /// The parts of a conclusion `src_run language mask index steps expr then`.
@@ -36,7 +36,7 @@ pub(super) struct Run {
 }
 
 impl Run {
-    pub(super) fn parts(self) -> [Term; 6] {
+    pub(in crate::proofmode) fn parts(self) -> [Term; 6] {
         [self.language, self.mask, self.index, Term::nat(self.steps), self.expr, self.then]
     }
 }
@@ -93,7 +93,7 @@ impl Prover<'_> {
     }
 
     /// The spatial hypotheses that are source threads, or else those that abbreviate one.
-    pub(super) fn threads(&mut self, goal: &Goal) -> Result<Vec<(Leaf, Thread)>> {
+    pub(in crate::proofmode) fn threads(&mut self, goal: &Goal) -> Result<Vec<(Leaf, Thread)>> {
         if self.constant(RUN).is_err() {
             return Ok(Vec::new());
         }

@@ -1,0 +1,295 @@
+//! Proving an atom: by a hypothesis, by a wand among the hypotheses, or by a hint.
+
+use irisrs_kernel::Term;
+
+use super::conditions::{Comparison, Condition};
+use super::front::Front;
+use super::rules::Origin;
+use super::search::{Found, Path, Request, Search};
+use super::shape::{Form, Outline, Shape, conjuncts, is_ghost, may_be, modality};
+use super::{law, no_move};
+use crate::base::{Pf, Prover, Result, Transparency, binder_of, head_const};
+use crate::proofmode::connectives::connectives;
+use crate::proofmode::environment::{Leaf, leaves};
+
+impl Search<'_> {
+    pub(super) fn prove_atom(
+        &self,
+        p: &mut Prover,
+        front: &Front,
+        form: Form,
+        path: Path,
+    ) -> Result<Found> {
+        let unknown = Prover::is_flexible(form.core);
+        if !unknown {
+            if let Some(found) = self.by_hint(p, front, form, "steps_first", &path)? {
+                return Ok(found);
+            }
+            if let Some(found) = self.by_hypothesis(p, front, form, &path)? {
+                return Ok(found);
+            }
+            if let Some(found) = self.by_wand(p, front, form, &path)? {
+                return Ok(found);
+            }
+            if let Some(found) = self.by_hint(p, front, form, "steps", &path)? {
+                return Ok(found);
+            }
+        }
+        if path.at_hand {
+            return Err(no_move());
+        }
+        let failure = self
+            .lacks(&path, p.failure("no hypothesis and no hint gives {}", &[front.parts()?[0]]));
+        let Shape::Recursive(data) = form.shape else { return Err(failure) };
+        for (leaf, _) in hypotheses(p, front)? {
+            let held = self.steps.form(p, leaf.prop)?;
+            if let (Shape::Recursive(theirs), true) =
+                (held.shape, held.core.head() == form.core.head())
+            {
+                self.request_split(theirs);
+            }
+        }
+        if Prover::is_flexible(data) {
+            return self.each_constructor(p, front, data, &path);
+        }
+        self.request_split(data);
+        Err(failure)
+    }
+
+    /// Goes on by a hypothesis that is the first part. If that has no unknowns, the first one that fits is final.
+    pub(super) fn by_hypothesis(
+        &self,
+        p: &mut Prover,
+        front: &Front,
+        form: Form,
+        path: &Path,
+    ) -> Result<Option<Found>> {
+        let ([first, _], mut candidates) = (front.parts()?, Vec::new());
+        let stops = form.whole.as_const() == Some(connectives().stopped);
+        for found in hypotheses(p, front)? {
+            let held = self.steps.form(p, found.0.prop)?;
+            let alike =
+                head_const(held.core) == head_const(form.core) && (form.later || !held.later);
+            if alike || (stops && !found.1) {
+                candidates.push((found, held));
+            }
+        }
+        candidates.sort_by_key(|(_, held)| held.whole != form.whole);
+        for (found, held) in candidates {
+            let mut fitted = false;
+            let frame = |p: &mut Prover| {
+                let mut path = Path { at_hand: false, proved: path.proved + 1, ..path.clone() };
+                path.presumed |= is_ghost(form.core) && first.has_meta();
+                if !found.1 {
+                    path.unfoldings = path.unfoldings.saturating_sub(u32::from(!first.has_meta()));
+                }
+                let next = self.frame(p, front, (found, held), form, &mut path)?;
+                fitted = true;
+                self.prove(p, next, path)
+            };
+            match p.attempt(frame)? {
+                Some(found) => return Ok(Some(found)),
+                None if fitted && !first.has_meta() => return Err(no_move()),
+                None => {}
+            }
+        }
+        Ok(None)
+    }
+
+    fn frame(
+        &self,
+        p: &mut Prover,
+        front: &Front,
+        (found, held): ((Leaf, bool), Form),
+        wanted: Form,
+        path: &mut Path,
+    ) -> Result<crate::base::Goal> {
+        let c = connectives();
+        let under_affine = |form: Form| {
+            modality(form.whole).filter(|&(outer, _)| outer == c.affine).map(|(_, inner)| inner)
+        };
+        let entails = match (under_affine(held), under_affine(wanted)) {
+            _ if head_const(held.core) != head_const(wanted.core) => {
+                p.ask::<0>(&front.goal, "FromAssumption", &[held.whole, wanted.whole])?
+                    .ok_or_else(no_move)?
+                    .1
+            }
+            (Some(inner), None) => {
+                let (off, same) = (
+                    law(p, "affine_off", &[inner], &[])?,
+                    self.same(p, front, inner, wanted.whole, path)?,
+                );
+                law(p, "in_turn", &[held.whole, inner, wanted.whole], &[off, same])?
+            }
+            (None, Some(inner))
+                if found.1 && p.unify_with(Transparency::Instances, held.whole, inner)? =>
+            {
+                let (held, entails) =
+                    (p.take(&front.goal, found, true)?, law(p, "affine_from_box", &[inner], &[])?);
+                return front.frame_held(p, &held, entails);
+            }
+            _ => self.same(p, front, held.whole, wanted.whole, path)?,
+        };
+        front.frame(p, found, entails)
+    }
+
+    /// Proves `held ⊢ wanted`, if they are equal.
+    fn same(
+        &self,
+        p: &mut Prover,
+        front: &Front,
+        held: Term,
+        wanted: Term,
+        path: &mut Path,
+    ) -> Result<Pf> {
+        let held = self.steps.expose(p, held)?;
+        if held == wanted {
+            return p.tac("same", &[held], &[]);
+        }
+        let mut comparison = Comparison {
+            beside: &front.goal,
+            stated: false,
+            waiting: &mut path.waiting,
+            doubt: None,
+        };
+        let equal = comparison.equal(p, held, wanted)?;
+        if let Some(doubt) = comparison.doubt.filter(|_| equal.is_none() && !path.sides.is_empty())
+        {
+            self.request_split(doubt);
+        }
+        law(p, "by_equation", &[held, wanted], &[equal.ok_or_else(no_move)?])
+    }
+
+    fn by_wand(
+        &self,
+        p: &mut Prover,
+        front: &Front,
+        form: Form,
+        path: &Path,
+    ) -> Result<Option<Found>> {
+        for (leaf, _) in hypotheses(p, front)?.into_iter().filter(|_| !path.at_hand) {
+            let held = self.steps.form(p, leaf.prop)?;
+            let outline = Outline::of(held.core);
+            if held.shape == Shape::Goal
+                && !held.later
+                && !outline.allocates
+                && gives(p, &outline, form)
+            {
+                let origin = Origin::Hypothesis(leaf.name);
+                if let Some(found) =
+                    p.attempt(|p| self.by_rule(p, front, &origin, self.deeper(path)?))?
+                {
+                    return Ok(Some(found));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn by_hint(
+        &self,
+        p: &mut Prover,
+        front: &Front,
+        form: Form,
+        database: &str,
+        path: &Path,
+    ) -> Result<Option<Found>> {
+        for origin in self.steps.lemmas(p, database).into_iter().filter(|_| !path.at_hand) {
+            let outline = origin.outline(p, &front.goal)?;
+            if !gives(p, &outline, form) {
+                continue;
+            }
+            if outline.allocates {
+                if let Some(wanted) =
+                    p.undo_unless(|p| p.attempt(|p| self.allocation(p, front, &origin)), |_| false)?
+                {
+                    self.requests.borrow_mut().push(Request::Allocate(origin, wanted));
+                }
+                continue;
+            }
+            // A hint starts from a hypothesis, so that hints do not pile up without end.
+            let key = outline.premises.first().filter(|&&premise| modality(premise).is_none());
+            let mut present = key.is_none();
+            for (leaf, _) in hypotheses(p, front)? {
+                let held = self.steps.form(p, leaf.prop)?.core;
+                present = present || key.is_some_and(|&key| may_be(p, key, held));
+            }
+            let go_on = |p: &mut Prover| {
+                self.by_rule(
+                    p,
+                    front,
+                    &origin,
+                    Path { at_hand: key.is_some(), ..self.deeper(path)? },
+                )
+            };
+            if present && let Some(found) = p.attempt(go_on)? {
+                return Ok(Some(found));
+            }
+        }
+        Ok(None)
+    }
+
+    fn by_rule(
+        &self,
+        p: &mut Prover,
+        front: &Front,
+        origin: &Origin,
+        mut path: Path,
+    ) -> Result<Found> {
+        let rule = self.steps.rule(p, &front.goal, origin)?;
+        self.aim(p, front, rule.result())?;
+        let next = rule.apply(p, front)?;
+        path.waiting
+            .extend(rule.conditions.into_iter().map(|goal| Condition { goal, stated: false }));
+        self.prove(p, next, path)
+    }
+
+    /// Unifies a part of `result` with the first part of the conclusion.
+    fn aim(&self, p: &mut Prover, front: &Front, result: Term) -> Result<()> {
+        let [first, _] = front.parts()?;
+        for part in conjuncts(p.resolve(result)?) {
+            let bare = modality(part)
+                .filter(|&(outer, _)| outer == connectives().affine)
+                .map(|(_, inner)| inner);
+            for part in std::iter::once(part).chain(bare) {
+                if !Prover::is_flexible(part)
+                    && p.unify_with(Transparency::Instances, part, first)?
+                {
+                    return Ok(());
+                }
+            }
+        }
+        Err(no_move())
+    }
+
+    /// What a rule that allocates would have to give, for the first part to be among it.
+    fn allocation(&self, p: &mut Prover, front: &Front, origin: &Origin) -> Result<Term> {
+        let rule = self.steps.rule(p, &front.goal, origin)?;
+        let (mut body, mut names) = (rule.result(), Vec::new());
+        while let Some([predicate]) = body.args_of(connectives().exists) {
+            let (name, ty) = binder_of(predicate)?;
+            names.push(p.meta(name, ty));
+            body = predicate.app(names[names.len() - 1])?;
+        }
+        self.aim(p, front, body)?;
+        let fresh = names.iter().all(|&name| p.resolve(name).is_ok_and(Prover::is_flexible));
+        let result = p.resolve(rule.result())?;
+        if fresh && !result.has_meta() && front.mask.is_some() {
+            Ok(result)
+        } else {
+            Err(no_move())
+        }
+    }
+}
+
+/// The hypotheses: the spatial ones first, and of each kind the newest first.
+pub(super) fn hypotheses(p: &Prover, front: &Front) -> Result<Vec<(Leaf, bool)>> {
+    let sequent = p.sequent(&front.goal)?;
+    let of_kind =
+        |kind| leaves(sequent.context(kind)).into_iter().rev().map(move |leaf| (leaf, kind));
+    Ok([false, true].into_iter().flat_map(of_kind).collect())
+}
+
+fn gives(p: &Prover, outline: &Outline, form: Form) -> bool {
+    outline.results.iter().any(|&result| may_be(p, result, form.core))
+}

@@ -1,0 +1,131 @@
+//! The tactics as the user writes them.
+
+use hashbrown::HashSet;
+use irisrs_kernel::Term;
+use irisrs_syntax::{Expr, Parser};
+
+use super::front::shifted;
+use super::supply::as_it_is;
+use super::{Steps, Task, law, no_move};
+use crate::base::{Goal, Outcome, Prover, Result};
+use crate::proofmode::connectives::{emp, sep, wand};
+use crate::proofmode::environment::{Leaf, Sequent, leaves};
+use crate::proofmode::patterns::Binding;
+use crate::proofmode::{hypothesis_names, in_proof_mode};
+use crate::pure::{application, commas};
+use crate::script::{Entry, Parsed};
+
+pub(in crate::proofmode) const TACTICS: &[Entry] = &[
+    Entry("iStep", "one step of `iSteps`; if there is none, it says what is lacking", |parser| {
+        with_lemmas(parser, |steps, p, goal| {
+            let tasks = steps.step(p, Task { alone: true, ..Task::new(goal) })?;
+            name_hypotheses(p, tasks)
+        })
+    }),
+    Entry(
+        "iSteps",
+        "`iSteps using spec`: runs the program and proves its postcondition, and stops where it would have to guess",
+        |parser| {
+            with_lemmas(parser, |steps, p, goal| {
+                match &steps.run(p, vec![Task::new(goal.clone())])?[..] {
+                    [only] if only.goal.hole == goal.hole => Ok(vec![goal]),
+                    tasks => name_hypotheses(p, tasks.to_vec()),
+                }
+            })
+        },
+    ),
+    Entry(
+        "iObtain",
+        "`iObtain (∃ γ, inv N (I γ)) as (γ) \"#H\"`: proves an assertion as `iSteps` would, and assumes it",
+        |parser| {
+            let (expr, binding) = (parser.expr(200)?, Binding::read(parser, "as")?);
+            with_lemmas(parser, move |steps, p, goal| obtain(steps, p, goal, &expr, &binding))
+        },
+    ),
+];
+
+/// Reads `using lemma, …`. The premises that the arguments of those lemmas leave are the first goals.
+fn with_lemmas(
+    parser: &mut Parser,
+    work: impl Fn(&Steps, &mut Prover, Goal) -> Outcome + 'static,
+) -> Parsed {
+    let lemmas = if parser.eat("using") { commas(parser, application)? } else { Vec::new() };
+    in_proof_mode(move |p, goal| {
+        let (mut steps, mut premises) = (Steps::default(), Vec::new());
+        for lemma in &lemmas {
+            let applied = p.proof(&goal.context, lemma)?;
+            steps.given.push(applied.known);
+            premises.extend(applied.premises);
+        }
+        let goals = work(&steps, p, goal)?;
+        Ok([p.settle(premises)?, goals].concat())
+    })
+}
+
+/// The goals, with a name for each hypothesis, so that the user can go on by hand.
+fn name_hypotheses(p: &mut Prover, tasks: Vec<Task>) -> Outcome {
+    let mut goals = Vec::new();
+    for Task { mut goal, .. } in tasks {
+        if let Some(sequent) = Sequent::of(p.resolve(goal.target)?) {
+            let taken: HashSet<String> = hypothesis_names(goal.target).into_iter().collect();
+            let mut names = (1..).map(|n| format!("H{n}")).filter(|name| !taken.contains(name));
+            for kind in [true, false] {
+                let unnamed = leaves(sequent.context(kind)).into_iter();
+                for (leaf, name) in unnamed.filter(|leaf| leaf.is_anonymous()).zip(&mut names) {
+                    let held = p.take(&goal, (leaf, kind), false)?;
+                    goal = p.put(held, Leaf::new(&name, leaf.order, leaf.prop))?;
+                }
+            }
+        }
+        goals.push(p.refresh(goal)?);
+    }
+    Ok(goals)
+}
+
+fn obtain(steps: &Steps, p: &mut Prover, goal: Goal, expr: &Expr, binding: &Binding) -> Outcome {
+    let prop = p.term(&goal.context, expr, Some(emp().ty()))?;
+    let rest = p.sequent(&goal)?.conclusion;
+    let class = p.constant("proofmode.shifts.AbsorbsPvs")?;
+    let Some(([mask], absorbs)) = p.query(&goal.context, class, &[rest])? else {
+        return Err(p.failure("the conclusion {} is no shift, `WP` or `SWP`", &[rest]));
+    };
+    let entails = law(p, "obtain", &[prop, rest, mask], &[absorbs])?;
+    let goal = p.strengthen(&goal, shifted(mask, sep(prop, wand(prop, rest)?)?)?, entails)?;
+    let mut goals = Vec::new();
+    for task in steps.tidy(p, vec![Task { alone: true, ..Task::new(goal) }])? {
+        for supplied in steps.supply(p, &task, &as_it_is)? {
+            let goal = forget_new_names(p, &task.goal, supplied.goal)?;
+            let goal = p.mod_intro(&goal)?;
+            let held = p.intro_held(&goal)?.ok_or_else(no_move)?;
+            goals.extend(p.bind(held, binding)?);
+        }
+    }
+    name_hypotheses(p, goals.into_iter().map(Task::new).collect())
+}
+
+/// Clears the ghost names that have been allocated since `before`, and what is left over of them. The
+/// assertion that was proved has them under its `∃`, so they are of no more use.
+fn forget_new_names(p: &mut Prover, before: &Goal, mut goal: Goal) -> Result<Goal> {
+    let new = goal.context.vars().filter(|&var| before.context.as_local(Term::var(var)).is_none());
+    for var in new.collect::<Vec<_>>() {
+        let forget = |p: &mut Prover| {
+            let mut goal = goal.clone();
+            for kind in [true, false] {
+                for leaf in leaves(p.sequent(&goal)?.context(kind))
+                    .into_iter()
+                    .filter(|leaf| leaf.prop.has_free(var))
+                {
+                    let held = p.take(&goal, (leaf, kind), false)?;
+                    goal = p.drop_held(held)?;
+                }
+            }
+            for hyp in p.hyps(&goal)?.into_iter().filter(|hyp| hyp.known.prop.has_free(var)) {
+                goal.context.remove(hyp.name);
+            }
+            goal.context.remove(var.name);
+            if p.resolve(goal.target)?.has_free(var) { Err(no_move()) } else { Ok(goal) }
+        };
+        goal = p.attempt(forget)?.unwrap_or(goal);
+    }
+    Ok(goal)
+}

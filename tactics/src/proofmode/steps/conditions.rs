@@ -1,0 +1,211 @@
+//! Pure side conditions, and equations between terms that do not unify as they stand.
+
+use irisrs_kernel::budget::deep;
+use irisrs_kernel::{Literal, Name, Origin, Term, View, builtin};
+
+use crate::base::{Goal, Pf, Prover, Result, Step, Transparency, head_const};
+use crate::hints::Opacity;
+
+/// The hint database of `auto` for conditions that are neither evident nor arithmetic.
+const DATABASE: &str = "steps_pure";
+
+/// A condition that waits for its unification variables, or for the user.
+#[derive(Clone)]
+pub(super) struct Condition {
+    pub(super) goal: Goal,
+    /// Whether the conclusion states it, so that it is the user's to prove if all else fails.
+    pub(super) stated: bool,
+}
+
+fn is_number(term: Term) -> bool {
+    [builtin().nat, builtin().int].contains(&term.ty())
+}
+
+/// Whether `prop` compares two numbers.
+pub(super) fn is_arithmetic(prop: Term) -> bool {
+    let prop = prop.args_of(builtin().not).map_or(prop, |[denied]| denied);
+    matches!(prop.spine().1[..], [a, b] if is_number(a) && is_number(b))
+}
+
+fn solves(p: &mut Prover, tactic: &str, goal: &Goal) -> Result<bool> {
+    let run =
+        |p: &mut Prover| Ok(p.attempt(|p| p.run_text(tactic, goal.clone()))?.filter(Vec::is_empty));
+    Ok(p.search(run)?.is_some())
+}
+
+/// Proves a pure goal, or changes nothing.
+pub(super) fn prove(p: &mut Prover, goal: &Goal) -> Result<bool> {
+    let goal = p.refresh(goal.clone())?;
+    if p.is_class(goal.target) {
+        return Ok(p
+            .instance(&goal.context, goal.target)?
+            .map(|proof| p.close(&goal, proof))
+            .is_some());
+    }
+    if goal.target.has_meta() {
+        return Ok(p.evident(&goal)? || solves(p, "eauto 2 with steps_pure", &goal)?);
+    }
+    let simple = |p: &mut Prover| {
+        let goal = match p.simpl(goal.target)? {
+            Some(equation) => p.rewrite_target(&goal, equation)?,
+            None => goal.clone(),
+        };
+        let numeric = is_arithmetic(goal.target);
+        let hinted =
+            p.env.hints.auto(Name::new(DATABASE), head_const(goal.target)).next().is_some();
+        let proved = p.assumption(&goal)?
+            || (!numeric && p.attempt(|p| p.done(goal.clone()))?.is_some())
+            || solves(p, "lia", &goal)?
+            || ((hinted || !numeric) && solves(p, "auto 3 with steps_pure", &goal)?);
+        Ok(proved.then_some(()))
+    };
+    Ok(p.search(simple)?.is_some())
+}
+
+/// Whether the negation of `prop` can be proved. Nothing is changed.
+pub(super) fn is_refuted(p: &mut Prover, beside: &Goal, prop: Term) -> Result<bool> {
+    let refute = |p: &mut Prover| {
+        let denial = p.subgoal(&beside.context, builtin().not.apply(&[prop])?);
+        prove(p, &denial)
+    };
+    p.undo_unless(refute, |_| false)
+}
+
+/// Proves any goal, if its pure hypotheses contradict each other.
+pub(super) fn absurd(p: &mut Prover, goal: &Goal) -> Result<bool> {
+    let refute = |p: &mut Prover| {
+        let goal = p.exfalso(goal)?;
+        Ok(solves(p, "lia", &goal)?.then_some(()))
+    };
+    Ok(goal.context.size() > 0 && p.search(refute)?.is_some())
+}
+
+/// A natural number that stands for the integer `term`, if that is not negative.
+fn as_natural(p: &Prover, term: Term) -> Result<Term> {
+    let k = builtin();
+    let exact = |term: Term| match term.as_literal() {
+        Some(Literal::Int(value)) => value.to_biguint().map(Term::nat),
+        _ => term.args_of(k.of_nat).map(|[natural]| natural),
+    };
+    let sum = term.args_of(k.int_add).and_then(|[a, b]| exact(a).zip(exact(b)));
+    Ok(match (exact(term), sum) {
+        (Some(natural), _) => natural,
+        (_, Some((a, b))) => p.constant("Nat.add")?.apply(&[a, b])?,
+        _ => k.to_nat.apply(&[term])?,
+    })
+}
+
+/// A search for the proof that two terms are equal.
+pub(super) struct Comparison<'a> {
+    pub(super) beside: &'a Goal,
+    /// Whether the conclusion states the equation. If not, two assertions are compared, and only
+    /// what may well hold is tried.
+    pub(super) stated: bool,
+    /// The equations that have to wait.
+    pub(super) waiting: &'a mut Vec<Condition>,
+    /// The last equation between numbers that could not be proved.
+    pub(super) doubt: Option<Term>,
+}
+
+impl Comparison<'_> {
+    /// Proves `a = b` by unification, argument by argument, or as a condition.
+    pub(super) fn equal(&mut self, p: &mut Prover, a: Term, b: Term) -> Result<Option<Pf>> {
+        let waiting = self.waiting.len();
+        let proof = p.search(|p| self.compare(p, a, b))?;
+        if proof.is_none() {
+            self.waiting.truncate(waiting);
+        }
+        Ok(proof)
+    }
+
+    fn compare(&mut self, p: &mut Prover, a: Term, b: Term) -> Result<Option<Pf>> {
+        if p.unify_with(Transparency::Instances, a, b)? {
+            let (same, (a, b)) = (p.step(Step::Refl(a)), (p.resolve(a)?, p.resolve(b)?));
+            return Ok(Some(if a == b {
+                same
+            } else {
+                p.step(Step::Convert(same, Term::equals(a, b)?))
+            }));
+        }
+        let (mut a, mut b) = (p.resolve(a)?, p.resolve(b)?);
+        if a.ty() != b.ty() {
+            return Ok(None);
+        }
+        if is_number(a) {
+            for (cast, other) in [(a, b), (b, a)] {
+                if cast.args_of(builtin().of_nat).is_some_and(|[n]| Prover::is_flexible(n))
+                    && !other.has_meta()
+                {
+                    let natural = builtin().of_nat.apply(&[as_natural(p, other)?])?;
+                    p.unify_with(Transparency::None, cast, natural)?;
+                }
+            }
+            (a, b) = (p.resolve(a)?, p.resolve(b)?);
+        } else if a.head() == b.head() && !Prover::is_flexible(a) {
+            let waiting = self.waiting.len();
+            if let Some(proof) = p.search(|p| self.arguments(p, a, b))? {
+                return Ok(Some(proof));
+            }
+            self.waiting.truncate(waiting);
+        }
+        if !self.worth_proving(p, a, b)? {
+            return Ok(None);
+        }
+        let goal = p.subgoal(&self.beside.context, Term::equals(a, b)?);
+        if goal.target.has_meta() {
+            self.waiting.push(Condition { goal: goal.clone(), stated: false });
+        } else if !prove(p, &goal)? {
+            self.doubt = is_number(a).then_some(goal.target).or(self.doubt);
+            return Ok(None);
+        }
+        Ok(Some(goal.hole))
+    }
+
+    fn arguments(&mut self, p: &mut Prover, a: Term, b: Term) -> Result<Option<Pf>> {
+        let (View::App(f, x), View::App(g, y)) = (a.view(), b.view()) else {
+            return Ok((a == b).then(|| p.step(Step::Refl(a))));
+        };
+        let Some(functions) = deep(|| self.arguments(p, f, g))? else { return Ok(None) };
+        Ok(self.equal(p, x, y)?.map(|args| p.step(Step::Congruence(functions, args))))
+    }
+
+    fn worth_proving(&self, p: &Prover, a: Term, b: Term) -> Result<bool> {
+        let built = |term: Term| term.as_constructor().is_some() || term.as_literal().is_some();
+        if (built(a) && built(b) && !is_number(a))
+            || (a.as_literal().is_some() && b.as_literal().is_some())
+        {
+            return Ok(false);
+        }
+        if self.stated {
+            return Ok(true);
+        }
+        let hyps = p.hyps(self.beside)?;
+        // Nothing can be proved of a variable that no hypothesis and no other term speaks of.
+        let unknown = |term: Term, other: Term| {
+            self.beside.context.as_local(term).is_some_and(|var| {
+                !other.has_free(var)
+                    && !other.has_meta()
+                    && hyps.iter().all(|hyp| !hyp.known.prop.has_free(var))
+            })
+        };
+        let sealed = |term: Term| {
+            head_const(term).is_some_and(|c| {
+                p.env.hints.opacity(c) == Opacity::Opaque
+                    && matches!(c.origin(), Origin::Defined(_))
+            })
+        };
+        Ok(match is_number(a) {
+            true => {
+                !(a.as_var().is_some() && b.as_var().is_some() && (unknown(a, b) || unknown(b, a)))
+            }
+            false => {
+                !(a.ty().mentions_iprop()
+                    || a.has_meta()
+                    || b.has_meta()
+                    || unknown(a, b)
+                    || unknown(b, a)
+                    || sealed(a) && sealed(b))
+            }
+        })
+    }
+}

@@ -1,0 +1,117 @@
+//! A first part that needs a proof of its own, such as a new thread. It gets the hypotheses that it
+//! cannot do without, which rehearsals find out; the rest of the conclusion gets all others.
+
+use irisrs_kernel::Term;
+
+use super::front::Front;
+use super::search::{Found, Path, Search};
+use super::shape::{Form, has_goal};
+use super::{Task, law};
+use crate::base::{Goal, Prover, Result, head_const};
+use crate::proofmode::connectives::{connectives, sep};
+use crate::proofmode::environment::{Leaf, leaves};
+use crate::proofmode::program::focus::Program;
+
+impl Search<'_> {
+    pub(super) fn prove_goal(
+        &self,
+        p: &mut Prover,
+        front: &Front,
+        form: Form,
+        mut path: Path,
+    ) -> Result<Found> {
+        let [_, rest] = front.parts()?;
+        if let Some(found) = self.by_hypothesis(p, front, form, &path)? {
+            return Ok(found);
+        }
+        let goes_last = !has_goal(p, rest) || (is_thread(rest) && !is_thread(form.whole));
+        if goes_last {
+            let next = front.by(p, sep(rest, form.whole)?, "first_last", &[form.whole, rest])?;
+            return self.prove(p, next, path);
+        }
+        let chosen = if form.boxed { Some(Vec::new()) } else { self.needed(p, front, form)? };
+        let unproved = |p: &Prover| {
+            self.lacks(
+                &path,
+                p.failure("{} could not be proved with any part of the hypotheses", &[form.whole]),
+            )
+        };
+        let chosen = chosen.ok_or_else(|| unproved(p))?;
+        let (own, others) = divide(p, front, &chosen)?;
+        if !self.finishes(p, own)? {
+            return Err(unproved(p));
+        }
+        path.contested |= chosen.iter().any(|leaf| is_wanted(leaf.prop, rest));
+        self.prove(p, others, Path { proved: path.proved + 1, ..path })
+    }
+
+    fn finishes(&self, p: &mut Prover, goal: Goal) -> Result<bool> {
+        let task = Task { settled: self.task.settled.clone(), ..Task::new(goal) };
+        Ok(self.steps.run(p, vec![task])?.is_empty())
+    }
+
+    /// Spatial hypotheses that prove the first part, none of which can be left out.
+    fn needed(&self, p: &mut Prover, front: &Front, form: Form) -> Result<Option<Vec<Leaf>>> {
+        let mut chosen = leaves(p.sequent(&front.goal)?.spatial);
+        if let Some(wp) = Program::of(form.core) {
+            if Prover::is_flexible(wp.post) {
+                return Ok(None);
+            }
+            // A thread pays for its steps with one source thread, and a fork has just made the newest.
+            let threads = p.threads(&front.goal)?;
+            let others = &threads[..threads.len().saturating_sub(1)];
+            chosen.retain(|leaf| others.iter().all(|(other, _)| other.name != leaf.name));
+        }
+        if chosen.is_empty() || self.rehearse(p, front, &[])? {
+            return Ok(Some(Vec::new()));
+        }
+        if !self.rehearse(p, front, &chosen)? {
+            return Ok(None);
+        }
+        for position in (0..chosen.len()).rev() {
+            let leaf = chosen.remove(position);
+            if chosen.is_empty() || !self.rehearse(p, front, &chosen)? {
+                chosen.insert(position, leaf);
+            }
+        }
+        Ok(Some(chosen))
+    }
+
+    /// Whether the hypotheses `chosen` are enough for the first part. Nothing is changed.
+    fn rehearse(&self, p: &mut Prover, front: &Front, chosen: &[Leaf]) -> Result<bool> {
+        let before = self.steps.rehearsing.replace(true);
+        let work = |p: &mut Prover| {
+            let (own, _) = divide(p, front, chosen)?;
+            self.finishes(p, own)
+        };
+        let enough = p.undo_unless(work, |_| false);
+        self.steps.rehearsing.set(before);
+        enough
+    }
+}
+
+/// A goal for the first part with the hypotheses `chosen`, and one for the rest with the others.
+fn divide(p: &mut Prover, front: &Front, chosen: &[Leaf]) -> Result<(Goal, Goal)> {
+    let [first, rest] = front.parts()?;
+    let from =
+        front.mask.map(|mask| law(p, "shift_rest", &[mask, first, rest], &[])).transpose()?;
+    let [own, others] =
+        p.split_sep(&front.goal, [first, front.around(rest)?], from, chosen, false)?;
+    Ok((own, others))
+}
+
+/// Whether `prop` is about a forked thread, whose result nobody sees.
+fn is_thread(prop: Term) -> bool {
+    let ends = |wp: Program| {
+        let c = connectives();
+        matches!(wp.post.view(), irisrs_kernel::View::Lam(_, _, post) if [Some(c.truth), Some(c.stopped)].contains(&head_const(post)))
+    };
+    Program::of(prop).is_some_and(ends)
+}
+
+/// Whether a program in `rest` mentions the location, or other subject, of `resource`.
+fn is_wanted(resource: Term, rest: Term) -> bool {
+    let subject = resource.spine().1.first().and_then(|arg| arg.as_var());
+    let mentions = |wp: Program| subject.is_some_and(|var| wp.expr.has_free(var));
+    rest.subterms(|part| part.ty().mentions_iprop()).filter_map(Program::of).any(mentions)
+}

@@ -1,0 +1,266 @@
+//! Tidying: premises are introduced, and hypotheses taken apart until they are atoms.
+
+use irisrs_kernel::{Term, budget, builtin};
+
+use super::shape::{Form, Shape, modality, tested};
+use super::{Steps, Task, cases, law};
+use crate::base::{Goal, Hyp, Known, Outcome, Prover, Result, binder_of, head_const, open_binder};
+use crate::proofmode::connectives::{connectives, wand};
+use crate::proofmode::environment::{Sequent, leaves};
+use crate::proofmode::moves::Held;
+use crate::proofmode::patterns::Pattern;
+use crate::pure::{self, Branches, Elimination};
+
+const VARIABLE: Pattern = Pattern::Pure(pure::Pattern::Any);
+
+impl Steps {
+    pub(super) fn tidy(&self, p: &mut Prover, mut pending: Vec<Task>) -> Result<Vec<Task>> {
+        pending.reverse();
+        let mut tidy = Vec::new();
+        while let Some(mut task) = pending.pop() {
+            budget::spend(20)?;
+            match self.tidy_once(p, &mut task)? {
+                Some(goals) => pending.extend(task.then(goals).into_iter().rev()),
+                None => tidy.push(task),
+            }
+        }
+        Ok(tidy)
+    }
+
+    fn tidy_once(&self, p: &mut Prover, task: &mut Task) -> Result<Option<Vec<Goal>>> {
+        let goal = task.goal.clone();
+        let Some(sequent) = Sequent::of(p.resolve(goal.target)?) else { return Ok(None) };
+        if let Some(goals) = self.introduce(p, &goal, sequent.conclusion)? {
+            return Ok(Some(goals));
+        }
+        for hyp in p.hyps(&goal)? {
+            if task.settle(hyp.known.prop, hyp.known.prop)
+                && let Some(goals) = simplify_fact(p, &goal, hyp)?
+            {
+                // The same fact may come again, and must then be taken apart again.
+                if goals
+                    .iter()
+                    .all(|next| next.context.hyps().all(|h| h.known.prop != hyp.known.prop))
+                {
+                    task.settled.remove_mut(&(hyp.known.prop, hyp.known.prop));
+                }
+                return Ok(Some(goals));
+            }
+        }
+        for kind in [true, false] {
+            for leaf in leaves(sequent.context(kind)) {
+                budget::spend(1)?;
+                if task.settled.contains(&(leaf.label, leaf.prop)) {
+                    continue;
+                }
+                if kind || !self.indivisible.borrow().contains(&leaf.prop) {
+                    let open = |p: &mut Prover| {
+                        let held = p.take(&goal, (leaf, kind), false)?;
+                        self.open(p, held)
+                    };
+                    if let Some(goals) = p.search(open)? {
+                        return Ok(Some(goals));
+                    }
+                }
+                let learnt = self.learn(p, task, (leaf, kind))?;
+                task.settle(leaf.label, leaf.prop);
+                if let Some(goal) = learnt {
+                    return Ok(Some(vec![goal]));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn introduce(
+        &self,
+        p: &mut Prover,
+        goal: &Goal,
+        conclusion: Term,
+    ) -> Result<Option<Vec<Goal>>> {
+        let (head, c) = (head_const(self.expose(p, conclusion)?), connectives());
+        if head == Some(c.forall) {
+            return p.intro_assertion(goal.clone(), &VARIABLE).map(Some);
+        }
+        if head != Some(c.wand) && head != Some(c.implies) {
+            return Ok(None);
+        }
+        p.intro_held(goal)?.map(|held| self.receive(p, held)).transpose()
+    }
+
+    /// Takes apart what is held, or else puts it into its context.
+    fn receive(&self, p: &mut Prover, held: Held) -> Outcome {
+        match p.search(|p| self.open(p, held.clone()))? {
+            Some(goals) => Ok(goals),
+            None => Ok(vec![put_back(p, held)?]),
+        }
+    }
+
+    /// Takes one step in taking apart what is held. Its parts may be left as premises of the conclusion.
+    fn open(&self, p: &mut Prover, held: Held) -> Result<Option<Vec<Goal>>> {
+        if !held.intuitionistic && self.indivisible.borrow().contains(&held.prop) {
+            return Ok(None);
+        }
+        let form = self.form(p, held.prop)?;
+        if let Some(goals) = p.attempt(|p| self.by_connective(p, held.clone(), form))?.flatten() {
+            return Ok(Some(goals));
+        }
+        if let Some(simpler) = self.without_modality(p, &held, form)? {
+            return self.receive(p, simpler).map(Some);
+        }
+        if form.shape == Shape::Sep
+            && let Some(term) = first_test(form.core)
+        {
+            // The parts of a `∗` under `<affine>` may be seen to be affine only case by case.
+            return p.attempt(|p| cases::split(p, held.goal.clone(), term));
+        }
+        if held.intuitionistic {
+            return Ok(None);
+        }
+        if let Some(([core], entails)) = p.ask(&held.goal, "IntoIntuitionistic", &[held.prop])? {
+            let held = p.weaken(held, core, true, entails)?;
+            return Ok(Some(vec![put_back(p, held)?]));
+        }
+        if !form.later && form.shape != Shape::Goal && !held.prop.has_meta() {
+            self.indivisible.borrow_mut().insert(held.prop);
+        }
+        Ok(None)
+    }
+
+    fn by_connective(&self, p: &mut Prover, held: Held, form: Form) -> Result<Option<Vec<Goal>>> {
+        let both = |first| Pattern::Both(vec![first, Pattern::Any]);
+        let pattern = match form.shape {
+            _ if form.boxed && !held.intuitionistic => return Ok(None),
+            Shape::Emp if !form.later => Pattern::Drop,
+            Shape::False if !form.later => Pattern::Either(Vec::new()),
+            Shape::Pure(_) if !form.later => VARIABLE,
+            Shape::Sep if !held.intuitionistic => {
+                return Ok(halve(p, &held, form)?.map(|goal| vec![goal]));
+            }
+            Shape::Exists if !held.intuitionistic => {
+                return Ok(unpack(p, &held, form)?.map(|goal| vec![goal]));
+            }
+            Shape::Sep => both(Pattern::Any),
+            Shape::Exists => both(VARIABLE),
+            Shape::Or => Pattern::Either(vec![Pattern::Any, Pattern::Any]),
+            Shape::Goal if head_const(form.core) == Some(connectives().and) && !form.later => {
+                both(Pattern::Any)
+            }
+            Shape::Test(term) if !term.has_meta() => {
+                return cases::split(p, held.goal, term).map(Some);
+            }
+            _ => return Ok(None),
+        };
+        p.destruct_held(held, &pattern).map(Some)
+    }
+
+    /// What is held, without a `▷` that is timeless, an `<affine>` that says nothing, or a view shift.
+    fn without_modality(&self, p: &mut Prover, held: &Held, form: Form) -> Result<Option<Held>> {
+        let c = connectives();
+        let updates = form.core.args_of(c.view_shift).is_some_and(|[from, to, _]| from == to);
+        let strips =
+            if form.later { form.shape != Shape::Goal } else { updates && !held.intuitionistic };
+        if strips && let Some(held) = p.attempt(|p| p.eliminate_modality(held.clone()))? {
+            return Ok(Some(held));
+        }
+        match modality(form.whole) {
+            Some((outer, inner))
+                if outer == c.affine
+                    && !form.boxed
+                    && p.property(&held.goal, "Affine", inner)?.is_some() =>
+            {
+                let entails = law(p, "affine_off", &[inner], &[])?;
+                p.weaken_within(held.clone(), inner, entails).map(Some)
+            }
+            _ => Ok(None),
+        }
+    }
+}
+
+impl Task {
+    /// Notes that a hypothesis is tidy. Tells whether that is news.
+    fn settle(&mut self, label: Term, prop: Term) -> bool {
+        let new = !self.settled.contains(&(label, prop));
+        if new {
+            self.settled.insert_mut((label, prop));
+        }
+        new
+    }
+}
+
+fn put_back(p: &mut Prover, held: Held) -> Result<Goal> {
+    let place = held.origin.unwrap_or_else(|| p.anonymous());
+    p.put(held, place)
+}
+
+/// The first thing that an `if` or a `match` among the parts of a `∗` tests.
+fn first_test(prop: Term) -> Option<Term> {
+    super::shape::conjuncts(prop).into_iter().filter_map(tested).find(|term| !term.has_meta())
+}
+
+/// Makes the halves of a spatial `∗` two premises.
+fn halve(p: &mut Prover, held: &Held, form: Form) -> Result<Option<Goal>> {
+    let found = match form.whole.args_of(connectives().sep) {
+        Some(halves) => Some((halves, p.tac("same", &[held.prop], &[])?)),
+        None => p.ask(&held.goal, "IntoSep", &[held.prop])?,
+    };
+    let Some(([a, b], splits)) = found else { return Ok(None) };
+    let (conclusion, terms) = (wand(a, wand(b, held.rest)?)?, [held.prop, a, b, held.rest]);
+    p.conclude(&held.goal, conclusion, "tac_halves", &terms, &[splits]).map(Some)
+}
+
+/// Names the witness of a spatial `∃`, and makes its body a premise.
+fn unpack(p: &mut Prover, held: &Held, form: Form) -> Result<Option<Goal>> {
+    let found = match form.whole.args_of(connectives().exists) {
+        Some(body) => Some((body, p.tac("same", &[held.prop], &[])?)),
+        None => p.ask(&held.goal, "IntoExist", &[held.prop])?,
+    };
+    let Some(([body], opens)) = found else { return Ok(None) };
+    let (sequent, (var, instance)) = (p.sequent(&held.goal)?, open_binder(p, body)?);
+    let inner = p.target_of(Sequent { conclusion: wand(instance, held.rest)?, ..sequent })?;
+    let terms = [sequent.intuitionistic, sequent.spatial, held.prop, body, held.rest];
+    let general = p.reduce(&held.goal, Term::forall(&[var], inner)?, |p, all| {
+        p.tac("tac_exist", &terms, &[opens, all])
+    })?;
+    let stated = form.core.args_of(connectives().exists).map_or(body, |[stated]| stated);
+    let name = general.context.fresh_name(binder_of(stated)?.0);
+    Ok(Some(p.intro_var(&general, Some(name))?.0))
+}
+
+/// Takes a pure hypothesis apart, or uses it up if it is an equation.
+fn simplify_fact(p: &mut Prover, goal: &Goal, hyp: Hyp) -> Result<Option<Vec<Goal>>> {
+    let (prop, k) = (hyp.known.prop, builtin());
+    let mut without = goal.clone();
+    without.context.remove(hyp.name);
+    match head_const(prop) {
+        Some(head) if head == k.truth => Ok(Some(vec![without])),
+        Some(head) if head == k.and || head == k.ex => {
+            p.case_on_fact(without, hyp.known, &Elimination::cases(&Branches::default())).map(Some)
+        }
+        Some(head) if head == k.not => match unequal_arguments(p, hyp.known)? {
+            Some(known) => {
+                without.context.set_hyp(hyp.name, known);
+                Ok(Some(vec![without]))
+            }
+            None => p.attempt(|p| p.progress(goal.clone(), |p, goal| p.simplify_eq(goal, false))),
+        },
+        Some(head) if head == k.eq || head == k.falsity => {
+            p.attempt(|p| p.progress(goal.clone(), |p, goal| p.simplify_eq(goal, false)))
+        }
+        _ => Ok(None),
+    }
+}
+
+/// From `C a ≠ C b` for a constructor `C`, `a ≠ b`.
+fn unequal_arguments(p: &mut Prover, known: Known) -> Result<Option<Known>> {
+    let k = builtin();
+    let sides = known.prop.args_of(k.not).and_then(|[equation]| equation.as_eq());
+    let Some((left, right)) = sides.filter(|(left, _)| left.as_constructor().is_some()) else {
+        return Ok(None);
+    };
+    let ((function, xs), (other, ys)) = (left.spine(), right.spine());
+    let (&[a], &[b], true) = (&xs[..], &ys[..], function == other) else { return Ok(None) };
+    let proof = law(p, "unequal_arguments", &[function, a, b], &[known.proof])?;
+    let prop = k.not.apply(&[Term::equals(a, b)?])?;
+    Ok(Some(Known { prop, proof }))
+}
