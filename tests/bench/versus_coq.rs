@@ -1,4 +1,4 @@
-//! Times irisrs and Coq with Iris on the same proofs: `cargo bench --bench versus_coq`.
+//! Times irisrs and Coq with Iris on the same proofs and programs: `cargo bench --bench versus_coq`.
 //!
 //! Each program has its library compiled, and the measured file is in no cache. Peak memory needs
 //! GNU time. Coq is left out if there is no `coqc`, or with `-- --no-coq`.
@@ -18,6 +18,13 @@ const COQ_HEADER: &str = "From iris.proofmode Require Import proofmode.\n\
 const PATIENCE: Duration = Duration::from_secs(3);
 const MAX_RUNS: usize = 51;
 
+/// A script for each program. Coq has none where it is not compared.
+struct Work {
+    name: String,
+    ours: String,
+    theirs: Option<String>,
+}
+
 /// The median time in seconds, and the peak memory in megabytes.
 struct Cost {
     seconds: f64,
@@ -29,26 +36,40 @@ fn main() {
     let folder = folder.path();
     let with_coq = std::env::args().all(|argument| argument != "--no-coq")
         && Command::new("coqc").arg("--version").output().is_ok();
-    let works = [
-        ("start up, prove one line".to_owned(), one_line(), true),
-        ("destruct 100 conjuncts, frame them in reverse".to_owned(), frame(100), true),
-        ("specialise a chain of 100 wands".to_owned(), wands(100), true),
-        ("frame 200".to_owned(), frame(200), false),
-        ("frame 2,000".to_owned(), frame(2000), false),
-        ("200 wands".to_owned(), wands(200), false),
-        ("2,000 wands".to_owned(), wands(2000), false),
+    let on_any_logic = |name: &str, proof: String| Work {
+        name: name.to_owned(),
+        theirs: Some(format!("{COQ_HEADER}{proof}End bench.\n")),
+        ours: proof,
+    };
+    let alone = |name: &str, ours: String| Work { name: name.to_owned(), ours, theirs: None };
+    let mut works = vec![
+        on_any_logic("start up, prove one line", one_line()),
+        on_any_logic("destruct 100 conjuncts, frame them in reverse", frame(100)),
+        on_any_logic("specialise a chain of 100 wands", wands(100)),
+        alone("frame 200", frame(200)),
+        alone("frame 2,000", frame(2000)),
+        alone("200 wands", wands(200)),
+        alone("2,000 wands", wands(2000)),
     ];
-    // This run checks the library, so that the measured ones find it in the cache.
-    fs::write(folder.join("warm.irisrs"), one_line()).unwrap();
-    run(folder, Command::new(IRISRS).args(["check", "warm.irisrs"]));
+    works.extend(["spawn", "par", "counter", "spin_lock", "ticket_lock"].map(program));
+    works.extend([
+        Work {
+            theirs: Some(coq_increments(100)),
+            ..alone("100 loads and stores", increments(100))
+        },
+        alone("1,000 loads and stores", increments(1000)),
+    ]);
 
     println!("| work | irisrs | memory | coqc | memory | times faster | times less memory |");
     println!("|---|--:|--:|--:|--:|--:|--:|");
-    for (name, proof, compared) in works {
-        let ours = measure(folder, &[IRISRS, "check"], "bench.irisrs", &proof);
-        let script = format!("{COQ_HEADER}{proof}End bench.\n");
-        let theirs =
-            (compared && with_coq).then(|| measure(folder, &["coqc", "-q"], "bench.v", &script));
+    for Work { name, ours, theirs } in works {
+        // This run checks what the script imports, so that the measured ones find that in the cache.
+        fs::write(folder.join("warm.irisrs"), &ours).unwrap();
+        run(folder, Command::new(IRISRS).args(["check", "warm.irisrs"]));
+        let ours = measure(folder, &[IRISRS, "check"], "bench.irisrs", &ours);
+        let theirs = theirs
+            .filter(|_| with_coq)
+            .map(|script| measure(folder, &["coqc", "-q"], "bench.v", &script));
         let memory = theirs.as_ref().and_then(|theirs| theirs.megabytes);
         let cells = [
             Some(format!("{:.1} ms", ours.seconds * 1e3)),
@@ -92,6 +113,47 @@ fn wands(size: usize) -> String {
     format!(
         "Lemma wands ({binders} : iProp) : P0 ∗ {chain} ⊢ P{size}.\n\
          Proof. iIntros \"({pattern})\".\n{steps}\niExact \"H{size}\". Qed.\n"
+    )
+}
+
+/// A file of `proofs/programs`, and its namesake in Coq's Iris if that is installed.
+fn program(name: &str) -> Work {
+    let ours =
+        Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../proofs/programs/{name}.irisrs"));
+    let ours = fs::read_to_string(ours).unwrap();
+    let theirs = Command::new("coqc").arg("-where").output().ok().and_then(|output| {
+        let root = String::from_utf8(output.stdout).ok()?;
+        fs::read_to_string(format!("{}/user-contrib/iris/heap_lang/lib/{name}.v", root.trim())).ok()
+    });
+    Work { name: format!("{name} (lines of proof: {})", proof_lines(&ours)), ours, theirs }
+}
+
+/// How many lines have a part of a proof on them.
+fn proof_lines(script: &str) -> usize {
+    let mut inside = false;
+    let mut counts = |line: &str| {
+        let counts = inside || line.contains("Proof.");
+        inside = counts && !line.contains("Qed.");
+        counts
+    };
+    script.lines().filter(|line| counts(line)).count()
+}
+
+fn increments(size: usize) -> String {
+    let program = joined(0..size, "; ", |_| "$l := !$l + 1".to_owned());
+    format!(
+        "Require Import lang.ml.\n\
+         Lemma line l : l ↦ ml{{ 0 }} ⊢ SWP ml{{ {program} }} {{{{ _, ∃ n : Z, l ↦ ml{{ $n }} }}}}.\n\
+         Proof. iSteps. Qed.\n"
+    )
+}
+
+fn coq_increments(size: usize) -> String {
+    let program = joined(0..size, ";; ", |_| "#l <- !#l + #1".to_owned());
+    format!(
+        "From iris.heap_lang Require Import proofmode notation.\n\
+         Lemma line `{{!heapGS Σ}} (l : loc) : l ↦ #0 ⊢ WP {program} {{{{ _, ∃ n : Z, l ↦ #n }}}}.\n\
+         Proof. iIntros \"Hl\". do {size} (wp_load; wp_store). by iExists _. Qed.\n"
     )
 }
 
