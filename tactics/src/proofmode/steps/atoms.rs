@@ -6,10 +6,10 @@ use super::conditions::{Comparison, Condition};
 use super::front::Front;
 use super::rules::Origin;
 use super::search::{Found, Path, Request, Search};
-use super::shape::{Form, Outline, Shape, conjuncts, is_ghost, may_be, modality};
+use super::shape::{Form, Outline, Shape, conjuncts, has_goal, is_ghost, may_be, modality};
 use super::{law, no_move};
-use crate::base::{Pf, Prover, Result, Transparency, binder_of, head_const};
-use crate::proofmode::connectives::connectives;
+use crate::base::{Goal, Pf, Prover, Result, Transparency, binder_of, head_const};
+use crate::proofmode::connectives::{connectives, sep};
 use crate::proofmode::environment::{Leaf, leaves};
 
 impl Search<'_> {
@@ -103,7 +103,7 @@ impl Search<'_> {
         (found, held): ((Leaf, bool), Form),
         wanted: Form,
         path: &mut Path,
-    ) -> Result<crate::base::Goal> {
+    ) -> Result<Goal> {
         let c = connectives();
         let under_affine = |form: Form| {
             modality(form.whole).filter(|&(outer, _)| outer == c.affine).map(|(_, inner)| inner)
@@ -194,16 +194,21 @@ impl Search<'_> {
         database: &str,
         path: &Path,
     ) -> Result<Option<Found>> {
+        let mut premature = false;
         for origin in self.steps.lemmas(p, database).into_iter().filter(|_| !path.at_hand) {
             let outline = origin.outline(p, &front.goal)?;
             if !gives(p, &outline, form) {
                 continue;
             }
             if outline.allocates {
-                if let Some(wanted) =
-                    p.undo_unless(|p| p.attempt(|p| self.allocation(p, front, &origin)), |_| false)?
+                match p
+                    .undo_unless(|p| p.attempt(|p| self.allocation(p, front, &origin)), |_| false)?
                 {
-                    self.requests.borrow_mut().push(Request::Allocate(origin, wanted));
+                    Some(wanted) if wanted.has_meta() => premature = true,
+                    Some(wanted) => {
+                        self.requests.borrow_mut().push(Request::Allocate(origin, wanted))
+                    }
+                    None => {}
                 }
                 continue;
             }
@@ -226,7 +231,19 @@ impl Search<'_> {
                 return Ok(Some(found));
             }
         }
-        Ok(None)
+        if premature { p.attempt(|p| self.after_the_next(p, front, path)) } else { Ok(None) }
+    }
+
+    /// Proves the second part first, which may determine what is to be allocated for the first.
+    fn after_the_next(&self, p: &mut Prover, front: &Front, path: &Path) -> Result<Found> {
+        let [first, rest] = front.parts()?;
+        let [second, rest] = rest.args_of(connectives().sep).ok_or_else(no_move)?;
+        if has_goal(p, second) {
+            return Err(no_move());
+        }
+        let next =
+            front.by(p, sep(second, sep(first, rest)?)?, "first_second", &[first, second, rest])?;
+        self.prove(p, next, self.deeper(path)?)
     }
 
     fn by_rule(
@@ -274,11 +291,7 @@ impl Search<'_> {
         self.aim(p, front, body)?;
         let fresh = names.iter().all(|&name| p.resolve(name).is_ok_and(Prover::is_flexible));
         let result = p.resolve(rule.result())?;
-        if fresh && !result.has_meta() && front.mask.is_some() {
-            Ok(result)
-        } else {
-            Err(no_move())
-        }
+        if fresh && front.mask.is_some() { Ok(result) } else { Err(no_move()) }
     }
 }
 

@@ -14,7 +14,12 @@ const LOOKAHEAD: usize = 12;
 
 /// The cases of `term` that arithmetic does not rule out.
 pub(super) fn split(p: &mut Prover, goal: Goal, term: Term) -> Outcome {
-    let decide = p.constant("prelude.datatypes.bool_decide")?;
+    let (negation, decide) =
+        (p.constant("prelude.datatypes.negb")?, p.constant("prelude.datatypes.bool_decide")?);
+    let inner =
+        std::iter::successors(Some(term), |term| term.args_of(negation).map(|[inner]| inner))
+            .last();
+    let (negated, term) = (inner != Some(term), inner.unwrap_or(term));
     let term = term.args_of(decide).map_or(term, |[prop]| prop);
     let is_prop = term.ty() == builtin().prop;
     let equation = (!is_prop && term.as_var().is_none()).then_some(&pure::Pattern::Any);
@@ -22,7 +27,10 @@ pub(super) fn split(p: &mut Prover, goal: Goal, term: Term) -> Outcome {
     let (others, how) =
         (goal.context.size() > 0, Elimination { equation, ..Elimination::cases(&branches) });
     let cases = p.case_on_term(goal, term, &how)?;
-    p.each(cases, |p, goal| {
+    p.each(cases, |p, mut goal| {
+        if negated && let Some(equation) = p.simpl(goal.target)? {
+            goal = p.rewrite_target(&goal, equation)?;
+        }
         let closed = is_prop && (others || !term.has_vars()) && conditions::absurd(p, &goal)?;
         if closed { Ok(Vec::new()) } else { p.simplify_eq(goal, false) }
     })
@@ -42,6 +50,13 @@ pub(super) fn operand(redex: Term) -> Term {
     redex.spine().1.into_iter().find(|arg| arg.ty() == redex.ty()).unwrap_or(redex)
 }
 
+/// What the first `if`, `match` or `bool_decide` in a pure fact tests.
+pub(super) fn first_test_in(p: &Prover, fact: Term) -> Result<Option<Term>> {
+    let decide = p.constant("prelude.datatypes.bool_decide")?;
+    let subject = |part: Term| part.args_of(decide).map(|[prop]| prop).or_else(|| tested(part));
+    Ok(fact.subterms(|_| true).filter_map(subject).find(|term| term.loose() == 0))
+}
+
 /// The boolean, or the subject of an `if` or a `match` of the logic, that a redex waits for.
 fn awaited(p: &Prover, redex: Term) -> Result<Option<Term>> {
     let boolean = p.constant("prelude.datatypes.true")?.ty();
@@ -49,6 +64,17 @@ fn awaited(p: &Prover, redex: Term) -> Result<Option<Term>> {
     let open =
         |term: &Term| term.loose() == 0 && !term.has_meta() && term.as_constructor().is_none();
     Ok(operand(redex).subterms(|_| true).filter_map(subject).find(open))
+}
+
+/// Cases on a pure disjunction that has a variable of `term`.
+fn split_disjunction(p: &mut Prover, goal: &Goal, term: Term) -> Result<Option<Vec<Goal>>> {
+    let about = |prop: Term| head_const(prop) == Some(builtin().or) && related(prop, term);
+    let Some(hyp) = p.hyps(goal)?.into_iter().find(|hyp| about(hyp.known.prop)) else {
+        return Ok(None);
+    };
+    let mut goal = goal.clone();
+    goal.context.remove(hyp.name);
+    p.case_on_fact(goal, hyp.known, &Elimination::cases(&Branches::default())).map(Some)
 }
 
 impl Steps {
@@ -64,21 +90,17 @@ impl Steps {
                 }
                 Ok(goals)
             })?,
-            None if task.has_split => return Err(no_move()),
-            None => self.split_data(p, &task.goal, operand(redex))?,
+            None => match split_disjunction(p, &task.goal, redex)? {
+                Some(goals) => goals,
+                None if task.has_split => return Err(no_move()),
+                None => self.split_data(p, &task.goal, operand(redex))?,
+            },
         };
         Ok(Task { has_split: true, ..task.clone() }.then(goals))
     }
 
-    /// Cases on a pure disjunction, or on the data of a recursive predicate, that is about `value`.
+    /// Cases on the data of a recursive predicate that is about `value`.
     fn split_data(&self, p: &mut Prover, goal: &Goal, value: Term) -> Outcome {
-        for hyp in p.hyps(goal)? {
-            if head_const(hyp.known.prop) == Some(builtin().or) && related(value, hyp.known.prop) {
-                let mut goal = goal.clone();
-                goal.context.remove(hyp.name);
-                return p.case_on_fact(goal, hyp.known, &Elimination::cases(&Branches::default()));
-            }
-        }
         let sequent = p.sequent(goal)?;
         for leaf in [sequent.spatial, sequent.intuitionistic].into_iter().flat_map(leaves) {
             if let Shape::Recursive(data) = self.form(p, leaf.prop)?.shape
@@ -116,7 +138,8 @@ impl Steps {
             Some(term) => split(p, goal.clone(), term)?,
             None => match operand(redex).spine().1[..] {
                 [value] if goal.context.as_local(value).is_some() => {
-                    self.split_data(p, goal, value)?
+                    split_disjunction(p, goal, value)?
+                        .map_or_else(|| self.split_data(p, goal, value), Ok)?
                 }
                 _ => return Err(no_move()),
             },

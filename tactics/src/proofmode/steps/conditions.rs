@@ -1,13 +1,20 @@
 //! Pure side conditions, and equations between terms that do not unify as they stand.
 
 use irisrs_kernel::budget::deep;
-use irisrs_kernel::{Literal, Name, Origin, Term, View, builtin};
+use irisrs_kernel::{Const, Literal, Name, Origin, Term, Theorem, View, builtin};
 
-use crate::base::{Goal, Pf, Prover, Result, Step, Transparency, head_const};
+use crate::base::{
+    Goal, Pf, Prover, Result, Step, Transparency, head_const, right_side, unfold_head,
+};
 use crate::hints::Opacity;
 
 /// The hint database of `auto` for conditions that are neither evident nor arithmetic.
 const DATABASE: &str = "steps_pure";
+
+const NUMBERS: &str = "prelude.numbers.operations";
+
+/// The folders of the library whose pure predicates the solvers and the tactics know by name.
+const SEALED: [&str; 6] = ["prelude", "base", "algebra", "program_logic", "lang", "refinement"];
 
 /// A condition that waits for its unification variables, or for the user.
 #[derive(Clone)]
@@ -80,19 +87,71 @@ pub(super) fn absurd(p: &mut Prover, goal: &Goal) -> Result<bool> {
     Ok(goal.context.size() > 0 && p.search(refute)?.is_some())
 }
 
-/// A natural number that stands for the integer `term`, if that is not negative.
-fn as_natural(p: &Prover, term: Term) -> Result<Term> {
-    let k = builtin();
+/// Determines the one unknown of a number `term`, which is made of it by sums, products and casts, so
+/// that `term` can be the integer `value`. Whether it then is remains to be proved.
+fn solve_for_unknown(p: &mut Prover, mut term: Term, mut value: Term) -> Result<()> {
+    let (k, [sum, product]) =
+        (builtin(), ["add", "mul"].map(|name| p.constant(&format!("{NUMBERS}.Nat.{name}"))));
+    let (sum, product) = (sum?, product?);
+    while !Prover::is_flexible(term) {
+        let (Some(head), args) = (head_const(term), term.spine().1) else { return Ok(()) };
+        let (unknown, known) = match args[..] {
+            [inner] if head == k.of_nat => {
+                term = inner;
+                continue;
+            }
+            [inner] if head == k.succ => (inner, Term::int(1)),
+            [a, b] if a.has_meta() != b.has_meta() => {
+                if a.has_meta() {
+                    (a, as_integer(b)?)
+                } else {
+                    (b, as_integer(a)?)
+                }
+            }
+            _ => return Ok(()),
+        };
+        value = match head {
+            _ if [k.succ, k.int_add, sum].contains(&head) => {
+                k.int_add.apply(&[value, k.int_opp.apply(&[known])?])?
+            }
+            _ if [k.int_mul, product].contains(&head) => k.int_div.apply(&[value, known])?,
+            _ => return Ok(()),
+        };
+        term = unknown;
+    }
     let exact = |term: Term| match term.as_literal() {
         Some(Literal::Int(value)) => value.to_biguint().map(Term::nat),
         _ => term.args_of(k.of_nat).map(|[natural]| natural),
     };
-    let sum = term.args_of(k.int_add).and_then(|[a, b]| exact(a).zip(exact(b)));
-    Ok(match (exact(term), sum) {
+    let summands = value.args_of(k.int_add).and_then(|[a, b]| exact(a).zip(exact(b)));
+    let value = match (exact(value), summands) {
+        _ if term.ty() == k.int => value,
         (Some(natural), _) => natural,
-        (_, Some((a, b))) => p.constant("Nat.add")?.apply(&[a, b])?,
-        _ => k.to_nat.apply(&[term])?,
-    })
+        (_, Some((a, b))) => sum.apply(&[a, b])?,
+        _ => k.to_nat.apply(&[value])?,
+    };
+    p.unify_with(Transparency::None, term, value).map(drop)
+}
+
+fn as_integer(number: Term) -> Result<Term> {
+    Ok(if number.ty() == builtin().nat { builtin().of_nat.apply(&[number])? } else { number })
+}
+
+/// What a pure predicate of the user's stands for, if that is an equation, a comparison or a connective.
+pub(super) fn unfolded(p: &mut Prover, fact: Term) -> Result<Option<Theorem>> {
+    let k = builtin();
+    let is_own = |c: Const| {
+        let folder = c.name().as_str().split('.').next().unwrap_or_default();
+        p.is_transparent(Transparency::Instances, c) && !SEALED.contains(&folder) && c != k.not
+    };
+    if p.is_class(fact) || !head_const(fact).is_some_and(is_own) {
+        return Ok(None);
+    }
+    let plain = |body: Term| {
+        is_arithmetic(body)
+            || head_const(body).is_some_and(|c| [k.and, k.or, k.ex, k.eq].contains(&c))
+    };
+    Ok(unfold_head(fact)?.filter(|equation| plain(right_side(equation))))
 }
 
 /// A search for the proof that two terms are equal.
@@ -132,13 +191,9 @@ impl Comparison<'_> {
             return Ok(None);
         }
         if is_number(a) {
-            for (cast, other) in [(a, b), (b, a)] {
-                if cast.args_of(builtin().of_nat).is_some_and(|[n]| Prover::is_flexible(n))
-                    && !other.has_meta()
-                {
-                    let natural = builtin().of_nat.apply(&[as_natural(p, other)?])?;
-                    p.unify_with(Transparency::None, cast, natural)?;
-                }
+            if a.has_meta() != b.has_meta() {
+                let (open, known) = if a.has_meta() { (a, b) } else { (b, a) };
+                solve_for_unknown(p, open, as_integer(known)?)?;
             }
             (a, b) = (p.resolve(a)?, p.resolve(b)?);
         } else if a.head() == b.head() && !Prover::is_flexible(a) {

@@ -3,7 +3,7 @@
 use irisrs_kernel::{Term, budget, builtin};
 
 use super::shape::{Form, Shape, modality, tested};
-use super::{Steps, Task, cases, law};
+use super::{Steps, Task, cases, conditions, law};
 use crate::base::{Goal, Hyp, Known, Outcome, Prover, Result, binder_of, head_const, open_binder};
 use crate::proofmode::connectives::{connectives, wand};
 use crate::proofmode::environment::{Sequent, leaves};
@@ -232,6 +232,10 @@ fn simplify_fact(p: &mut Prover, goal: &Goal, hyp: Hyp) -> Result<Option<Vec<Goa
     let (prop, k) = (hyp.known.prop, builtin());
     let mut without = goal.clone();
     without.context.remove(hyp.name);
+    if let Some(equation) = conditions::unfolded(p, prop)? {
+        without.context.set_hyp(hyp.name, p.rewrite_known(hyp.known, equation));
+        return Ok(Some(vec![without]));
+    }
     match head_const(prop) {
         Some(head) if head == k.truth => Ok(Some(vec![without])),
         Some(head) if head == k.and || head == k.ex => {

@@ -10,15 +10,15 @@ use super::conditions::{self, Comparison, Condition};
 use super::front::Front;
 use super::rules::Origin;
 use super::shape::{Form, Shape, modality};
-use super::{Steps, Task, law, no_move};
-use crate::base::{Failure, Goal, Prover, Result, Transparency, binder_of, head_const};
+use super::{Steps, Task, cases, law, no_move};
+use crate::base::{Failure, Goal, Prover, Result, Transparency, binder_of, head_const, right_side};
 use crate::proofmode::connectives::{connectives, emp, make, sep, wand};
 use crate::proofmode::environment::leaves;
 
 /// How many moves one search may make.
 const MOVES: u32 = 5_000;
 
-/// How many hints and unfoldings of recursive predicates may follow each other without a hypothesis being used up.
+/// How many hints and unfoldings of recursive predicates may be open at once.
 const UNFOLDINGS: u32 = 8;
 
 /// What a search that has failed suggests doing before the next.
@@ -174,6 +174,9 @@ impl<'s> Search<'s> {
         if !path.sides.is_empty() && conditions::is_arithmetic(fact) {
             self.request_split(fact);
         }
+        if let Ok(Some(term)) = cases::first_test_in(p, fact) {
+            self.request_split(term);
+        }
         self.lacks(path, p.failure("the condition {} could not be proved", &[fact]))
     }
 
@@ -279,6 +282,12 @@ impl<'s> Search<'s> {
             None => !fact.has_meta() && conditions::prove(p, &goal)?,
         };
         if !proved {
+            if let Some(equation) = conditions::unfolded(p, fact)? {
+                let plain = make(connectives().pure, &[right_side(&equation)])?;
+                let same = p.tac("same", &[plain], &[])?;
+                let next = front.replace(p, plain, same)?;
+                return self.prove(p, next, path);
+            }
             if head_const(fact) == Some(k.or)
                 && let Some(found) = p.attempt(|p| self.either(p, front, first, path.clone()))?
             {
