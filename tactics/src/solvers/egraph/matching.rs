@@ -110,8 +110,10 @@ impl Matcher<'_> {
         let Some(fuel) = self.fuel.checked_sub(1) else { return Vec::new() };
         self.fuel = fuel;
         let (graph, nodes) = (self.graph, &self.graph.egraph[class].nodes);
+        // Terms are compared up to η, so `λ x, Φ x` is the variable `Φ`.
+        let may_be_variable = matches!(pattern.view(), View::Var(_) | View::Lam(..));
         let position =
-            pattern.as_var().and_then(|var| self.rule.vars.iter().position(|&own| own == var));
+            self.rule.vars.iter().position(|&own| may_be_variable && Term::var(own) == pattern);
         let fits = match (pattern.view(), position) {
             (_, Some(at)) => so_far.classes[at].is_none_or(|earlier| earlier == class),
             _ if !pattern.has_meta() => graph.lookup(pattern) == Some(class),

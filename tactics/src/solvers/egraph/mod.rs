@@ -47,6 +47,8 @@ fn egg(parser: &mut Parser) -> Parsed {
     let mut lemmas = Vec::new();
     if parser.eat("[") {
         while !parser.eat("]") {
+            // A direction, as `rewrite` takes it, changes nothing.
+            let _ = parser.eat("←") || parser.eat("→") || parser.eat("-");
             lemmas.push(application(parser)?);
             if !parser.eat(",") && !parser.eat(";") && !parser.peek("]") {
                 return Err(parser.error("`,` or `]`"));
