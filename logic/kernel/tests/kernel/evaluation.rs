@@ -165,3 +165,11 @@ fn a_function_unfolds_at_its_decreasing_argument() {
     assert_eq!(value(call(add, &[n, num(1)])), succ(n));
     assert_eq!(value(call(add, &[num(1), n])), call(add, &[num(1), n]));
 }
+
+#[test]
+fn a_body_is_evaluated_anew_for_each_argument() {
+    let x = var("x", nat());
+    let plus_two = define(name("plus_two"), lam(&[x], succ(succ(x)))).unwrap();
+    let calls = [1, 5].map(|n| call(plus_two, &[num(n)]));
+    assert_eq!(value(list_of(nat(), &calls)), list_of(nat(), &[num(3), num(7)]));
+}

@@ -10,6 +10,7 @@ mod definitions;
 mod evaluation;
 mod inductive;
 mod inference;
+mod interning;
 mod limits;
 mod recursion;
 mod smallness;

@@ -211,12 +211,13 @@ fn only_the_first_constructor_of_nat_is_zero() {
     assert_ne!(lookalike.ty(), nat());
 }
 
-/// Enough values to fill several blocks of every shard, made by threads that race for each.
 #[test]
-fn interned_values_keep_their_places() {
-    let build = || (0..20_000).map(|n| name(&format!("interned{n}"))).collect::<Vec<Name>>();
-    let other = std::thread::spawn(build);
-    let names = build();
-    assert_eq!(names, other.join().unwrap());
-    assert!(names.iter().enumerate().all(|(n, name)| name.as_str() == format!("interned{n}")));
+fn reducing_under_a_binder_keeps_the_outer_variables() {
+    let (f, [w, x, y, z]) = (binary(), vars(["w", "x", "y", "z"], nat()));
+    let g = var("g", Type::fun(nat(), nat()));
+    let [bind, h] = vars(["bind", "h"], Type::fun(g.ty(), nat()));
+    let inner = |y| app(bind, &[lam(&[z], app(f, &[app(f, &[w, x]), app(f, &[y, z])]))]);
+    let term = lam(&[w, x], app(h, &[lam(&[y], inner(y))]));
+    let at_one = lam(&[g], app(g, &[num(1)]));
+    assert_eq!(term.substitute(&[(as_var(h), at_one)]), Ok(lam(&[w, x], inner(num(1)))));
 }
