@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::path::PathBuf;
+use std::process::Stdio;
 use std::time::SystemTime;
 
 use crate::sandbox::{BAD, GOOD, PROGRAM, Sandbox, finish};
@@ -44,6 +45,18 @@ fn a_change_to_an_import_is_noticed() {
 }
 
 #[test]
+fn an_edit_that_keeps_size_and_time_is_noticed_through_another_import() {
+    let sandbox = project();
+    sandbox.bare("b.irisrs", "Require Export d. Ltac finish := reflexivity.");
+    sandbox.bare("d.irisrs", "Definition c := 1.").run(CHECK).exits(0);
+    let time = fs::metadata(sandbox.path("d.irisrs")).unwrap().modified().unwrap();
+    sandbox.bare("d.irisrs", "Definition c := 2.");
+    let file = fs::File::options().write(true).open(sandbox.path("d.irisrs")).unwrap();
+    file.set_modified(time).unwrap();
+    sandbox.run(CHECK).exits(1);
+}
+
+#[test]
 fn a_failure_is_not_cached() {
     let sandbox = Sandbox::new();
     sandbox.bare("b.irisrs", BAD).bare("a.irisrs", &format!("Require b. {GOOD}"));
@@ -81,6 +94,56 @@ fn a_cache_that_cannot_be_written_only_costs_time() {
     assert_eq!(sandbox.run(CHECK), expected);
     fs::remove_dir_all(sandbox.cache()).and_then(|()| fs::write(sandbox.cache(), "")).unwrap();
     assert_eq!(sandbox.run(CHECK), expected);
+}
+
+#[cfg(unix)]
+#[test]
+fn an_entry_that_would_be_read_for_ever_is_not_read() {
+    let sandbox = project();
+    let expected = sandbox.run(CHECK);
+    for make in [&["mkfifo"][..], &["ln", "-s", "/dev/zero"], &["ln", "-s", "nowhere"]] {
+        for (path, _) in entries(&sandbox) {
+            fs::remove_file(&path).unwrap();
+            finish(sandbox.command(make[0]).args(&make[1..]).arg(path), "").exits(0);
+        }
+        assert_eq!(sandbox.run(CHECK), expected);
+        assert!(entries(&sandbox).iter().all(|(path, _)| path.is_file()), "they are replaced");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_cache_without_room_only_costs_time() {
+    let sandbox = project();
+    let script = format!("ulimit -f 0 && exec \"$0\" {CHECK}");
+    let run = finish(sandbox.command("sh").args(["-c", &script, PROGRAM]), "");
+    assert_eq!(entries(&sandbox), []);
+    assert_eq!(run, sandbox.run(CHECK));
+}
+
+#[test]
+fn a_run_that_is_killed_leaves_nothing_that_changes_a_verdict() {
+    let sandbox = Sandbox::new();
+    sandbox.bare("m0.irisrs", "Definition c0 := 0.");
+    for n in 1..=30 {
+        let text = format!("Require m{0}. Definition c{n} := S c{0}.", n - 1);
+        sandbox.bare(&format!("m{n}.irisrs"), &text);
+    }
+    sandbox.bare("a.irisrs", &format!("Require m30. Compute c30. {BAD}"));
+    let expected = sandbox.run(&format!("{CHECK} --no-cache"));
+    expected.exits(1).prints("= 30");
+    for written in (1..30).step_by(4) {
+        fs::remove_dir_all(sandbox.cache()).ok();
+        let mut command = sandbox.command(PROGRAM);
+        command.args(CHECK.split(' ')).stdout(Stdio::null()).stderr(Stdio::null());
+        let mut child = command.spawn().unwrap();
+        let count = || fs::read_dir(sandbox.cache()).map_or(0, Iterator::count);
+        while count() < written && child.try_wait().unwrap().is_none() {
+            std::thread::yield_now();
+        }
+        child.kill().and_then(|()| child.wait()).unwrap();
+        assert_eq!(sandbox.run(CHECK), expected);
+    }
 }
 
 #[test]

@@ -17,4 +17,6 @@ mod pages;
 mod projects;
 mod repl;
 mod sandbox;
+#[cfg(unix)]
+mod terminal;
 mod threads;

@@ -27,7 +27,8 @@ pub(super) fn shown<T>(work: impl FnOnce(Observer) -> T) -> T {
 }
 
 fn new_bar(total: usize) -> ProgressBar {
-    let style = ProgressStyle::with_template("Checking [{bar:30}] {percent:>3}% {wide_msg}");
+    // On a line that is filled to its end, the echo of Ctrl-C would wrap and leave the bar behind.
+    let style = ProgressStyle::with_template("Checking [{bar:30}] {percent:>3}% {msg}");
     let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
     ProgressBar::new(total as u64).with_style(style.progress_chars("=> "))
 }

@@ -5,11 +5,14 @@
 //! entry that is missing, damaged or cannot be written is a module that is checked again.
 
 use std::fs::{self, DirBuilder, File};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::{env, io, process};
 
 use blake3::{Hash, Hasher};
+
+use super::memory::may_write;
 
 /// The size in bytes above which the oldest entries are removed, down to half of it.
 const CAPACITY: u64 = 256 << 20;
@@ -95,16 +98,24 @@ fn checksum(entry: Hash, bytes: &[u8]) -> Hash {
 }
 
 fn load(folder: &Path, entry: Hash) -> Option<Vec<u8>> {
-    let mut bytes = fs::read(folder.join(format!("{entry}.{EXTENSION}"))).ok()?;
+    let path = folder.join(format!("{entry}.{EXTENSION}"));
+    // Reading a pipe or a device may never end.
+    fs::metadata(&path).ok().filter(|about| about.is_file() && about.len() <= CAPACITY)?;
+    let mut bytes = fs::read(path).ok()?;
     let (sum, contents) = bytes.split_first_chunk()?;
     (checksum(entry, contents) == *sum).then(|| bytes.split_off(blake3::OUT_LEN))
 }
 
 fn store(folder: &Path, entry: Hash, bytes: &[u8]) {
     static DRAFTS: AtomicU64 = AtomicU64::new(0);
+    let contents = [checksum(entry, bytes).as_bytes(), bytes].concat();
+    if !may_write(contents.len()) {
+        return;
+    }
     let number = DRAFTS.fetch_add(1, Ordering::Relaxed);
     let draft = folder.join(format!("draft-{}-{number}.{EXTENSION}", process::id()));
-    let stored = fs::write(&draft, [checksum(entry, bytes).as_bytes(), bytes].concat())
+    let stored = File::create_new(&draft)
+        .and_then(|mut file| file.write_all(&contents))
         .and_then(|()| fs::rename(&draft, folder.join(format!("{entry}.{EXTENSION}"))));
     if stored.is_err() {
         fs::remove_file(draft).ok();

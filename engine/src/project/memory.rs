@@ -1,8 +1,9 @@
-//! Lives within a cap on the address space, where the system has one and tells of it.
+//! Lives within the caps on the address space and on files, where the system tells of them.
 //!
 //! Terms are never freed, so several sentences that each reach the limit on work can together
 //! reach the cap. Work is then interrupted, which is a `limit`, before an allocation can fail.
 
+use std::sync::LazyLock;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::thread::{self, Builder};
 use std::time::Duration;
@@ -14,6 +15,13 @@ const INTERVAL: Duration = Duration::from_millis(10);
 /// The cap on this process's address space, in bytes.
 pub(super) fn cap() -> Option<usize> {
     number_after("/proc/self/limits", "Max address space")
+}
+
+/// Whether a file may have `size` bytes. The system kills a process that writes past its cap.
+pub(super) fn may_write(size: usize) -> bool {
+    static CAP: LazyLock<Option<usize>> =
+        LazyLock::new(|| number_after("/proc/self/limits", "Max file size"));
+    CAP.is_none_or(|cap| size <= cap)
 }
 
 /// Runs `work`, and interrupts all metered work once four fifths of the cap are in use. Tells

@@ -151,6 +151,8 @@ impl Prover<'_> {
         let mut halves = goals.iter().zip(["from left to right", "from right to left"]);
         let found =
             halves.find_map(|((_, sides), words)| Some((refute(problem, *sides, work)?, words)));
+        // A search that was interrupted has not "found nothing".
+        irisrs_kernel::budget::spend(0)?;
         let (countermodel, direction) = found.unzip();
         let direction = direction.filter(|_| goals.len() > 1);
         Ok(Some(Refutation { countermodel, direction, unknown, ignored }))

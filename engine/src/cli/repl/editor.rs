@@ -35,6 +35,7 @@ impl Editor {
         let config = config.max_history_size(1000).ok()?.build();
         let mut lines = rustyline::Editor::with_config(config).ok()?;
         let history = user_folder().map(|folder| folder.join("history"));
+        let history = history.filter(|file| file.is_file() || !file.exists());
         history.iter().for_each(|file| _ = lines.load_history(file));
         Some(Editor { lines, history })
     }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use irisrs_kernel::Name;
+use irisrs_kernel::{Name, budget};
 use irisrs_syntax::{Span, sentences};
 
 use crate::cli::output::{Reporter, complain, count, say};
@@ -48,6 +48,11 @@ struct Step {
 pub(super) fn report(source: &Source, diagnostic: &Diagnostic) -> Status {
     REPORTER.report(source, diagnostic);
     if diagnostic.kind.is_error() { Status::of(diagnostic.kind) } else { Status::Holds }
+}
+
+/// Whether Ctrl-C has been pressed since the last prompt.
+fn is_interrupted() -> bool {
+    budget::with(1, || budget::spend(0)).is_err()
 }
 
 impl History {
@@ -213,6 +218,9 @@ impl History {
             true => (Imports::default(), Status::Holds),
             false => self.imports(text, false),
         };
+        if status != Status::Holds && is_interrupted() {
+            return report(source, &Diagnostic::new(Kind::Limit, span, "interrupted"));
+        }
         if status != Status::Holds {
             return status;
         }
@@ -232,6 +240,11 @@ impl History {
         let text = format!("{} {text}", if with_prelude { "" } else { "Unset Prelude." });
         let (imports, outcome) =
             progress::shown(|observer| self.project.imports(&self.path, &text, observer));
+        if is_interrupted() {
+            // Their errors may be those of the interrupt, so the next `Require` checks them again.
+            self.project.forget(|module| !module.sound);
+            return (imports, Status::Undecided);
+        }
         (imports, check::report(&outcome, REPORTER, false).status)
     }
 }

@@ -80,9 +80,9 @@ pub enum Mask {
 struct Work(u64);
 
 impl Work {
-    /// Gives `None` once it has run out.
+    /// Gives `None` once it has run out, or all work has been asked to stop.
     fn spend(&mut self, units: usize) -> Option<()> {
         self.0 = self.0.saturating_sub(units as u64);
-        (self.0 > 0).then_some(())
+        (self.0 > 0 && irisrs_kernel::budget::spend(0).is_ok()).then_some(())
     }
 }

@@ -1,0 +1,154 @@
+//! The program on a terminal, and on a pipe that nobody reads.
+
+use std::fs::File;
+use std::io::{Read, Write};
+use std::process::{Child, Command, Stdio};
+
+use nix::pty::{Winsize, openpty};
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
+
+use crate::sandbox::{BAD, GOOD, PROGRAM, Sandbox, finish};
+
+/// What the line editor writes when it begins to read a line.
+const READY: &str = "\x1b[?2004h";
+
+/// What it writes when it has read one.
+const ENTERED: &str = "\x1b[?2004l";
+
+/// A running program, and the other end of its terminal.
+struct Terminal {
+    child: Child,
+    screen: File,
+}
+
+impl Terminal {
+    fn new(sandbox: &Sandbox, line: &str, variables: &[(&str, &str)]) -> Terminal {
+        let size = Winsize { ws_row: 50, ws_col: 100, ws_xpixel: 0, ws_ypixel: 0 };
+        let pty = openpty(&size, None).unwrap();
+        let end = || pty.slave.try_clone().unwrap();
+        let mut command = sandbox.command(PROGRAM);
+        command.args(line.split(' ')).env("TERM", "xterm").env_remove("NO_COLOR");
+        command.envs(variables.iter().copied()).stdin(end()).stdout(end()).stderr(end());
+        Terminal { child: command.spawn().unwrap(), screen: pty.master.into() }
+    }
+
+    fn repl(sandbox: &Sandbox, line: &str) -> Terminal {
+        let mut terminal = Terminal::new(sandbox, line, &[("NO_COLOR", "1")]);
+        terminal.until(READY);
+        terminal
+    }
+
+    /// What is written from now on, up to `text`.
+    fn until(&mut self, text: &str) -> String {
+        let (mut shown, mut byte) = (Vec::new(), [0]);
+        while !shown.ends_with(text.as_bytes()) {
+            let read = self.screen.read_exact(&mut byte);
+            assert!(read.is_ok(), "no `{text}` in:\n{}", String::from_utf8_lossy(&shown));
+            shown.extend(byte);
+        }
+        String::from_utf8(shown).unwrap()
+    }
+
+    fn enter(&mut self, line: &str) {
+        write!(self.screen, "{line}\r").unwrap();
+        self.until(ENTERED);
+    }
+
+    /// The reply to `line`.
+    fn ask(&mut self, line: &str) -> String {
+        self.enter(line);
+        self.until(READY)
+    }
+
+    /// Does what Ctrl-C does, and gives what is written up to the next prompt.
+    fn interrupt(&mut self) -> String {
+        kill(Pid::from_raw(self.child.id().try_into().unwrap()), Signal::SIGINT).unwrap();
+        self.until(READY)
+    }
+}
+
+impl Drop for Terminal {
+    fn drop(&mut self) {
+        self.child.kill().and_then(|()| self.child.wait()).ok();
+    }
+}
+
+/// Sentences that succeed, but take hours in all.
+fn endless() -> String {
+    "do 1000000 idtac. ".repeat(50_000)
+}
+
+#[test]
+fn ctrl_c_stops_the_tactic_and_keeps_the_proof() {
+    let sandbox = Sandbox::new();
+    let script = format!("Lemma two : 1 = 1 ∧ 2 = 2. split. reflexivity. Check 42. {}", endless());
+    let mut terminal = Terminal::repl(sandbox.bare("a.irisrs", &script), "repl a.irisrs");
+    terminal.enter(":run");
+    terminal.until("42 : nat");
+    assert!(terminal.interrupt().contains("error[limit]: interrupted"));
+    assert!(terminal.ask("reflexivity. Qed.").contains("two is proved."));
+}
+
+#[test]
+fn an_import_that_was_interrupted_is_checked_again() {
+    let sandbox = Sandbox::new();
+    sandbox.bare("a.irisrs", "").bare("slow.irisrs", &format!("Goal 1 = 1. {}", endless()));
+    let mut terminal = Terminal::repl(&sandbox, "repl a.irisrs");
+    for _ in 0..2 {
+        terminal.enter("Require slow.");
+        terminal.until("slow.irisrs");
+        let reply = terminal.interrupt();
+        assert!(reply.contains("interrupted") && reply.contains("| Require slow."), "{reply}");
+    }
+    assert!(terminal.ask("Check 42.").contains("42 : nat"));
+}
+
+#[test]
+fn a_pipe_in_the_place_of_the_history_is_left_alone() {
+    let sandbox = Sandbox::new();
+    std::fs::create_dir(sandbox.cache()).unwrap();
+    finish(Command::new("mkfifo").arg(sandbox.cache().join("history")), "").exits(0);
+    let mut terminal = Terminal::repl(sandbox.bare("a.irisrs", ""), "repl a.irisrs");
+    assert!(terminal.ask("Check 42.").contains("42 : nat"));
+}
+
+#[test]
+fn errors_have_colours_unless_those_are_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.bare("a.irisrs", BAD);
+    let is_coloured = |variables| {
+        let shown = Terminal::new(&sandbox, "check a.irisrs", variables).until("Checked");
+        shown.lines().any(|line| line.contains("error") && line.contains("\x1b[1m"))
+    };
+    assert!(is_coloured(&[]) && is_coloured(&[("NO_COLOR", "")]));
+    assert!(!is_coloured(&[("NO_COLOR", "1")]) && !is_coloured(&[("TERM", "dumb")]));
+}
+
+#[test]
+fn a_closed_pipe_changes_no_verdict() {
+    let sandbox = Sandbox::new();
+    sandbox.bare("good.irisrs", &format!("{GOOD} Check good.")).bare("bad.irisrs", BAD);
+    for (line, status) in [
+        ("--help", 0),
+        ("check good.irisrs", 0),
+        ("check --json bad.irisrs", 1),
+        ("check --watch good.irisrs", 0),
+        ("audit good.irisrs", 0),
+        ("repl --json good.irisrs", 0),
+        ("decide P⊢Q", 1),
+        ("run ml{1}", 0),
+        ("refines ml{1} ml{2}", 1),
+        ("doc good.irisrs -o pages", 0),
+        ("new starter", 0),
+        ("completions bash", 0),
+        ("man", 0),
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let mut command = sandbox.command(PROGRAM);
+        command.args(line.split(' ')).stdin(Stdio::null());
+        let ended = command.stdout(writer.try_clone().unwrap()).stderr(writer).status().unwrap();
+        assert_eq!(ended.code(), Some(status), "{line}");
+    }
+}
