@@ -90,6 +90,13 @@ impl Parser<'_> {
         }
     }
 
+    /// Reads `.1` or `.2`, unless a notation gives it another meaning, and names its function.
+    fn half(&mut self) -> Option<&'static str> {
+        let &(token, half) = HALVES.iter().find(|(token, _)| self.peek(token))?;
+        let is_declared = crate::grammar::longest(self.grammar().operators(), token).is_some();
+        (!is_declared && self.eat(token)).then_some(half)
+    }
+
     /// Reads the projections `.(f)`, `.1` and `.2`, and the keys `%Z` that touch the end of `expr`.
     pub(super) fn suffixes(&mut self, mut expr: Expr) -> Result<Expr> {
         let start = expr.span.start;
@@ -99,7 +106,7 @@ impl Parser<'_> {
                 let field = self.ident()?;
                 self.expect(")")?;
                 expr = Expr::app(self.span_from(start), field.into(), vec![expr]);
-            } else if let Some(&(_, half)) = HALVES.iter().find(|(token, _)| self.eat(token)) {
+            } else if let Some(half) = self.half() {
                 let span = self.span_from(start);
                 expr = Expr::app(span, Expr::named(half, span), vec![expr]);
             } else if let Some((_, key)) = key {
