@@ -2,8 +2,11 @@
 
 use std::fs::File;
 use std::io::{Read, Write};
+use std::os::fd::AsFd;
 use std::process::{Child, Command, Stdio};
+use std::time::Duration;
 
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::pty::{Winsize, openpty};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
@@ -15,6 +18,9 @@ const READY: &str = "\x1b[?2004h";
 
 /// What it writes when it has read one.
 const ENTERED: &str = "\x1b[?2004l";
+
+/// A program that writes nothing for this long is waiting for input, and the test has failed.
+const SILENCE: Duration = Duration::from_secs(120);
 
 /// A running program, and the other end of its terminal.
 struct Terminal {
@@ -43,8 +49,10 @@ impl Terminal {
     fn until(&mut self, text: &str) -> String {
         let (mut shown, mut byte) = (Vec::new(), [0]);
         while !shown.ends_with(text.as_bytes()) {
-            let read = self.screen.read_exact(&mut byte);
-            assert!(read.is_ok(), "no `{text}` in:\n{}", String::from_utf8_lossy(&shown));
+            let mut screen = [PollFd::new(self.screen.as_fd(), PollFlags::POLLIN)];
+            let is_ready = poll(&mut screen, PollTimeout::try_from(SILENCE).unwrap()) != Ok(0);
+            let is_read = is_ready && self.screen.read_exact(&mut byte).is_ok();
+            assert!(is_read, "no `{text}` in:\n{}", String::from_utf8_lossy(&shown));
             shown.extend(byte);
         }
         String::from_utf8(shown).unwrap()
@@ -82,12 +90,12 @@ fn endless() -> String {
 #[test]
 fn ctrl_c_stops_the_tactic_and_keeps_the_proof() {
     let sandbox = Sandbox::new();
-    let script = format!("Lemma two : 1 = 1 ∧ 2 = 2. split. reflexivity. Check 42. {}", endless());
+    let script = format!("Lemma two : ∀ n : nat, n = n. intros m. Check 42. {}", endless());
     let mut terminal = Terminal::repl(sandbox.bare("a.irisrs", &script), "repl a.irisrs");
     terminal.enter(":run");
     terminal.until("42 : nat");
     assert!(terminal.interrupt().contains("error[limit]: interrupted"));
-    assert!(terminal.ask("reflexivity. Qed.").contains("two is proved."));
+    assert!(terminal.ask("Check m. reflexivity. Qed.").contains("two is proved."));
 }
 
 #[test]
@@ -118,7 +126,7 @@ fn errors_have_colours_unless_those_are_refused() {
     let sandbox = Sandbox::new();
     sandbox.bare("a.irisrs", BAD);
     let is_coloured = |variables| {
-        let shown = Terminal::new(&sandbox, "check a.irisrs", variables).until("Checked");
+        let shown = Terminal::new(&sandbox, "check a.irisrs", variables).until("1 error");
         shown.lines().any(|line| line.contains("error") && line.contains("\x1b[1m"))
     };
     assert!(is_coloured(&[]) && is_coloured(&[("NO_COLOR", "")]));

@@ -77,7 +77,12 @@ impl Session {
         }
         let vars: Vec<Var> = scope.section_variables().collect();
         let theorem = promised(claim.name, &vars, statement).ok()?;
-        Some(Fact { name: claim.name, theorem, generic, implicit: claim.implicit() })
+        Some(Fact {
+            name: claim.name,
+            theorem: theorem.into(),
+            generic,
+            implicit: claim.implicit(),
+        })
     }
 
     /// The theorem of the open proof, which `qed` ends. It assumes the promises that it uses.
