@@ -97,7 +97,7 @@ impl Change for Types<'_> {
         let ty = self.binder(term.ty())?;
         Ok(match term.view() {
             View::Var(var) => Term::var(Var { ty, ..var }),
-            View::Bound(index) => Term::bound(index, ty),
+            View::Bound(index) => Term::bound(index, ty)?,
             View::Const(constant) => Term::instance(constant, ty),
             _ => term,
         })
@@ -153,22 +153,22 @@ impl Change for Close {
 
     fn leaf(&mut self, term: Term, depth: u32) -> Result<Term> {
         let index = term.as_var().and_then(|var| self.indices.get(&var));
-        Ok(index.map_or(term, |index| Term::bound(index + depth, term.ty())))
+        index.map_or(Ok(term), |index| Term::bound(index.saturating_add(depth), term.ty()))
     }
 }
 
 /// The body of `args.len()` binders, with `args` for their variables, outermost first.
 pub(crate) fn open(body: Term, args: &[Term]) -> Result<Term> {
-    let count = args.len() as u32;
+    let count = u32::try_from(args.len()).or(Err(Error::TooDeep))?;
     let replace = |index: u32, ty: Type, depth: u32| {
         if index >= count {
-            return Ok(Term::bound(index - count + depth, ty));
+            return Term::bound(index - count + depth, ty);
         }
         let arg = args[(count - 1 - index) as usize];
         if depth == 0 || arg.loose() == 0 {
             return Ok(arg);
         }
-        run(Loose(|index, ty, inner| Ok(Term::bound(index + inner + depth, ty))), arg)
+        run(Loose(|index, ty, inner| Term::bound(index + inner + depth, ty)), arg)
     };
     run(Loose(replace), body)
 }
@@ -180,7 +180,7 @@ pub(crate) fn strengthen(term: Term) -> Result<Option<Term>> {
     if uses_nearest_binder(term)? {
         return Ok(None);
     }
-    run(Loose(|index, ty, depth| Ok(Term::bound(index - 1 + depth, ty))), term).map(Some)
+    run(Loose(|index, ty, depth| Term::bound(index - 1 + depth, ty)), term).map(Some)
 }
 
 fn uses_nearest_binder(term: Term) -> Result<bool> {
@@ -207,8 +207,9 @@ pub(crate) fn introduce(
     body: Term,
     wrap: impl Fn(Term) -> Result<Term>,
 ) -> Result<Term> {
+    let count = u32::try_from(vars.len()).or(Err(Error::TooDeep))?;
     // Of two equal variables the later, which is the nearer binder, stays in the map.
-    let indices = vars.iter().copied().zip((0..vars.len() as u32).rev()).collect();
+    let indices = vars.iter().copied().zip((0..count).rev()).collect();
     let bits = vars.iter().fold(0, |bits, var| bits | var.bit());
     let body = run(Close { indices, bits }, body.closed()?)?;
     vars.iter().rev().try_fold(body, |body, var| wrap(Term::bind(var.name, var.ty, body)?))

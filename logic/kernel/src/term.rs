@@ -19,6 +19,9 @@ use crate::intern::{Handle, Table};
 use crate::types::vars_of;
 use crate::{Const, Error, Name, Origin, Result, Type, TypeVar, budget, subst};
 
+/// More binders than any term has, and few enough that shifting an index cannot overflow.
+const MAX_BINDERS: u32 = 1 << 30;
+
 /// A well-typed term.
 #[derive(Clone, Copy)]
 pub struct Term(Handle<Node>);
@@ -185,8 +188,8 @@ impl Term {
         }
     }
 
-    pub(crate) fn bound(index: u32, ty: Type) -> Term {
-        Term::new(View::Bound(index), ty, None)
+    pub(crate) fn bound(index: u32, ty: Type) -> Result<Term> {
+        (index < MAX_BINDERS).then(|| Term::new(View::Bound(index), ty, None)).ok_or(Error::TooDeep)
     }
 
     /// Binds the loose index 0 of `body`, which the caller knows to have type `ty`.

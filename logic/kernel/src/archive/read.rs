@@ -50,9 +50,6 @@ impl<T> Items<T> {
 
 const DAMAGED: Error = Error::DamagedArchive;
 
-/// More binders than any term has, and few enough that shifting an index cannot overflow.
-const MAX_BINDERS: u32 = 1 << 30;
-
 impl Reader {
     /// A reader of `bytes`, which the caller knows to come unchanged from a writer.
     pub fn trusting(bytes: &[u8]) -> Reader {
@@ -258,10 +255,7 @@ impl Reader {
         let read = |r: &mut Self| match r.number()? {
             0 => r.term()?.app(r.term()?),
             1 => Term::bind(r.name()?, r.ty()?, r.term()?),
-            2 => match r.index()? {
-                index if index < MAX_BINDERS => Ok(Term::bound(index, r.ty()?)),
-                _ => Err(DAMAGED),
-            },
+            2 => Term::bound(r.index()?, r.ty()?),
             3 => Ok(Term::var(r.var()?)),
             4 => r.constant()?.at(r.ty()?),
             5 => Ok(Term::nat(BigUint::from_bytes_le(r.raw()?))),

@@ -85,11 +85,6 @@ fn absurd_numbers_are_damage() {
     let length = Writer::archive(|w| w.number(usize::MAX)).unwrap();
     refused!(Reader::trusting(&length).string(), DamagedArchive);
     refused!(read(&length), DamagedArchive);
-    let bound_variable = Writer::archive(|w| {
-        [0, 2, u32::MAX as usize].into_iter().for_each(|number| w.number(number));
-        w.ty(nat());
-    });
-    refused!(Reader::trusting(&bound_variable.unwrap()).term(), DamagedArchive);
 }
 
 #[test]

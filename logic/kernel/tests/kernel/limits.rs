@@ -109,3 +109,20 @@ fn running_out_of_variable_indices_is_a_limit() {
     let last = Term::var(Var { index: u32::MAX, ..Var::named("x", nat()) });
     assert!(evaluate(lam(&[var("y", nat())], last)).unwrap_err().is_limit());
 }
+
+/// An index that wrapped round would be captured, or its term would pass for closed.
+#[test]
+fn a_bound_variable_cannot_be_shifted_until_it_overflows() {
+    let bound = |index: usize| {
+        let bytes = Writer::archive(|w| {
+            [0, 2, index].into_iter().for_each(|number| w.number(number));
+            w.ty(nat());
+        });
+        Reader::trusting(&bytes.unwrap()).term()
+    };
+    let ([x, y], greatest) = (vars(["x", "y"], nat()), (1 << 30) - 1);
+    let shifted = |index| lam(&[x, y], x).app(bound(index).unwrap());
+    assert_eq!(shifted(greatest - 1).map(body), bound(greatest));
+    refused!(shifted(greatest), TooDeep);
+    refused!(bound(u32::MAX as usize), TooDeep);
+}
