@@ -154,3 +154,14 @@ fn an_axiom_is_known_by_both_name_and_statement() {
     let restored = Reader::trusting_after(known, bytes).list(Reader::theorem).unwrap();
     assert!(restored.iter().map(Theorem::axioms).eq(theorems.iter().map(Theorem::axioms)));
 }
+
+#[test]
+fn a_part_that_is_set_aside_is_not_read_past_its_end() {
+    let bytes = Writer::archive(|w| {
+        w.aside(|w| w.number(1));
+        w.number(2);
+    });
+    let mut part = Reader::trusting(&bytes.unwrap()).aside().unwrap();
+    assert_eq!(part.number(), Ok(1));
+    refused!(part.number(), DamagedArchive);
+}

@@ -214,3 +214,11 @@ fn the_logical_axioms_say_what_their_names_do() {
     let found: Vec<_> = logical.map(|(name, axiom)| (name.as_str(), axiom.conclusion())).collect();
     assert_eq!(found, expected);
 }
+
+#[test]
+fn a_hypothesis_is_held_once() {
+    let [p, q, r] = vars(["p", "q", "r"], prop());
+    let rule = given(&[p, q, p], r);
+    let theorem = [p, q, p].iter().try_fold(assume(rule), |t, &used| t.implies_elim(&assume(used)));
+    assert!(assumes(&theorem.unwrap(), &[rule, p, q]));
+}

@@ -1,6 +1,6 @@
 //! Hash-consing: one value has one address, and two values never share one.
 
-use irisrs_kernel::Name;
+use irisrs_kernel::{Name, TypeView};
 
 use crate::support::*;
 
@@ -25,4 +25,21 @@ fn interned_values_keep_their_places() {
     let names = build();
     assert_eq!(names, other.join().unwrap());
     assert!(names.iter().enumerate().all(|(n, name)| name.as_str() == format!("interned{n}")));
+}
+
+#[test]
+fn names_are_ordered_by_spelling_and_end_in_their_base() {
+    assert!(name("a.z") < name("b"));
+    assert_eq!(["c", "a.b.c"].map(|text| name(text).base()), ["c"; 2]);
+}
+
+#[test]
+fn equal_lists_of_type_arguments_are_one() {
+    let boxed = datatype("box", &["A"], &[("box", &[any("A")])]).unwrap();
+    let [first, second] =
+        [list(), boxed].map(|datatype| match applied(datatype, &[nat()]).view() {
+            TypeView::App(_, args) => args,
+            _ => panic!("a datatype is an application"),
+        });
+    assert!(std::ptr::eq(first, second));
 }

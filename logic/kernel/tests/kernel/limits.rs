@@ -62,13 +62,28 @@ fn a_deep_term_does_not_overflow_the_stack() {
     assert_eq!(format!("{deep:?}"), "…");
 }
 
+/// Does `work` at a depth of `levels`.
+fn descend(levels: u32, work: impl FnOnce()) -> Result<()> {
+    if levels > 0 {
+        return budget::deep(|| descend(levels - 1, work));
+    }
+    work();
+    Ok(())
+}
+
 #[test]
 fn nesting_has_a_limit() {
-    fn descend(levels: u32) -> Result<()> {
-        if levels == 0 { Ok(()) } else { budget::deep(|| descend(levels - 1)) }
-    }
-    refused!(descend(budget::MAX_DEPTH + 1), TooDeep);
-    assert_eq!(descend(budget::MAX_DEPTH), Ok(()));
+    refused!(descend(budget::MAX_DEPTH + 1, || {}), TooDeep);
+    assert_eq!(descend(budget::MAX_DEPTH, || {}), Ok(()));
+}
+
+#[test]
+fn an_archive_that_lacks_an_item_too_deep_to_write_is_refused() {
+    let archive = Writer::archive(|w| {
+        descend(budget::MAX_DEPTH, || w.name(name("deep"))).unwrap();
+        w.name(name("shallow"));
+    });
+    refused!(archive, TooDeep);
 }
 
 #[test]
@@ -125,4 +140,45 @@ fn a_bound_variable_cannot_be_shifted_until_it_overflows() {
     assert_eq!(shifted(greatest - 1).map(body), bound(greatest));
     refused!(shifted(greatest), TooDeep);
     refused!(bound(u32::MAX as usize), TooDeep);
+}
+
+#[test]
+fn arithmetic_costs_more_than_the_size_of_its_numbers() {
+    let (words, k) = (128_u64, builtin());
+    let large = BigUint::from(1_u8) << (64 * words);
+    let cost = words * (1 + words / 64);
+    for term in [succ(Term::nat(large.clone())), call(k.int_opp, &[Term::int(large)])] {
+        refused!(metered(cost, || evaluate(term)), TooMuchWork);
+        assert!(metered(cost + 20, || evaluate(term)).is_ok());
+    }
+}
+
+#[test]
+fn a_shared_subterm_is_evaluated_once() {
+    let f = var("f", Type::curried(&[nat(), nat()], nat()));
+    let doubled = (0..100).fold(num(0), |n, _| app(f, &[n, n]));
+    assert_eq!(metered(10_000, || evaluate(doubled)).map(|t| right_side(&t)), Ok(doubled));
+}
+
+#[test]
+fn a_subterm_that_cannot_change_costs_nothing() {
+    let ([x, y], large) = (vars(["x", "y"], nat()), tower(1000, num(0)));
+    let (constantly, types) = (lam(&[x, y], x), [(TypeVar::named("A"), nat())]);
+    metered(20, || {
+        assert_eq!(large.instantiate_types(&types), Ok(large));
+        assert_eq!(large.instantiate_metas(&[], &mut |_| Ok(None)), Ok(large));
+        assert_eq!(constantly.app(large), Term::lambda(&[as_var(y)], large));
+    });
+}
+
+#[test]
+fn a_type_may_be_as_large_as_the_limit() {
+    let in_list = |ty| Type::apply(list().con(), &[ty]);
+    let largest = in_list(Type::curried(&vec![nat(); 24_999], nat())).unwrap();
+    refused!(in_list(largest), TypeTooLarge);
+}
+
+#[test]
+fn a_wrong_term_is_no_limit() {
+    assert!(!num(0).app(num(0)).unwrap_err().is_limit());
 }

@@ -221,3 +221,12 @@ fn reducing_under_a_binder_keeps_the_outer_variables() {
     let at_one = lam(&[g], app(g, &[num(1)]));
     assert_eq!(term.substitute(&[(as_var(h), at_one)]), Ok(lam(&[w, x], inner(num(1)))));
 }
+
+#[test]
+fn every_built_in_constant_of_an_axiom_is_listed() {
+    let listed = builtin().constants();
+    let parts = axioms().iter().flat_map(|(_, axiom)| axiom.conclusion().subterms(|_| true));
+    for constant in parts.filter_map(Term::as_const) {
+        assert!(constant == builtin().succ || listed.contains(&constant), "{constant:?}");
+    }
+}
