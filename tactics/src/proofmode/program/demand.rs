@@ -14,13 +14,15 @@ use crate::proofmode::environment::leaves;
 pub(super) struct Demand {
     pub(super) expr: Option<Term>,
     pub(super) delay: Option<Term>,
+    /// Whether the expression is a value.
+    pub(super) ended: bool,
 }
 
 impl Demand {
     /// What is left of it where `var` may be anything.
     fn for_any(self, var: Var) -> Demand {
         let fixed = |part: Option<Term>| part.filter(|part| !part.has_free(var));
-        Demand { expr: fixed(self.expr), delay: fixed(self.delay) }
+        Demand { expr: fixed(self.expr), delay: fixed(self.delay), ..self }
     }
 
     /// What two alternatives agree on.
@@ -28,6 +30,7 @@ impl Demand {
         Demand {
             expr: self.expr.filter(|_| self.expr == other.expr),
             delay: self.delay.filter(|_| self.delay == other.delay),
+            ended: self.ended && other.ended,
         }
     }
 }
@@ -45,10 +48,16 @@ impl Prover<'_> {
         let within = |p: &mut Self, part| deep(|| p.demand_in(goal, part, onward));
         if let Some(thread) = self.as_thread(prop) {
             let known = |part: Term| (!part.has_meta()).then_some(part);
-            return Ok(Some(Demand { expr: known(thread.expr), delay: known(thread.delay) }));
+            let language = self.programs_of(thread.language)?;
+            let ended = self.has_ended(goal, language, thread.expr)?;
+            return Ok(Some(Demand {
+                expr: known(thread.expr),
+                delay: known(thread.delay),
+                ended,
+            }));
         }
         if prop.as_const() == Some(c.stopped) {
-            return Ok(Some(Demand { expr: None, delay: Some(Term::nat(0_u8)) }));
+            return Ok(Some(Demand { expr: None, delay: Some(Term::nat(0_u8)), ended: true }));
         }
         if let Some(wp) = Program::of(prop) {
             let Some((value, _)) = self.as_value(goal, wp.language, wp.expr)? else {

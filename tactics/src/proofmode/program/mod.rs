@@ -10,7 +10,7 @@ pub(super) mod focus;
 mod payment;
 pub(super) mod pure;
 mod reduct;
-mod run;
+pub(super) mod run;
 pub(super) mod source;
 pub(super) mod source_specs;
 pub(super) mod specs;

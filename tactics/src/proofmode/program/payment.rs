@@ -1,5 +1,6 @@
 //! How a step of the target is paid for under `WP`: by the tactic that the user names, or by the rule
-//! of `docs/refinement.md`. That rule takes no effect of the source but the one that the target takes.
+//! of `docs/refinement.md`. That rule takes no effect of the source but the one that the target takes,
+//! until the target has ended and the source must.
 
 use irisrs_kernel::{Name, Term};
 use irisrs_syntax::{Ident, Parser};
@@ -13,6 +14,20 @@ use crate::proofmode::patterns::{Binding, Label, Pattern};
 use crate::proofmode::sections;
 use crate::pure;
 use crate::script::Tactic;
+
+/// The databases of the source's operations on its state.
+const OPERATIONS: [&str; 10] = [
+    "src_alloc",
+    "src_load",
+    "src_store",
+    "src_swap",
+    "src_fai",
+    "src_cas",
+    "src_newch",
+    "src_send",
+    "src_recv_hit",
+    "src_step",
+];
 
 /// The tactic after `by`, if there is one.
 #[derive(Default)]
@@ -164,8 +179,34 @@ impl Prover<'_> {
         if run.steps > before {
             (goal, run) = self.run_on((goal, run), reach)?;
         }
+        if demand.is_some_and(|demand| demand.ended)
+            && let Some(ended) = self.search(|p| p.run_to_the_end((goal.clone(), run), reach))?
+        {
+            (goal, run) = ended;
+        }
         let delay = demand.and_then(|demand| demand.delay);
         (run.steps > 0).then(|| self.end_run(&goal, run, delay)).transpose()
+    }
+
+    /// Takes all the steps that the source has left, if their resources are at hand.
+    fn run_to_the_end(
+        &mut self,
+        (mut goal, mut run): (Goal, Run),
+        reach: Reach,
+    ) -> Result<Option<(Goal, Run)>> {
+        let (language, mut seen) = (self.programs_of(run.language)?, hashbrown::HashSet::new());
+        while !self.has_ended(&goal, language, run.expr)? {
+            if self.room(run)? == 0 || !seen.insert((run.expr, self.sequent(&goal)?.spatial)) {
+                return Ok(None);
+            }
+            let step = |database| self.easy_source_step(&goal, run, database, &Names::default());
+            let Some(next) = OPERATIONS.into_iter().map(step).find_map(Result::transpose) else {
+                return Ok(None);
+            };
+            let started = self.enter_run(&next?)?;
+            (goal, run) = self.run_on(started, reach)?;
+        }
+        Ok(Some((goal, run)))
     }
 
     /// Ends the run. If the target has ended, the source first catches up, and gets the delay that

@@ -1,7 +1,7 @@
 //! Source threads and their runs. A step shift is proved by a delay, or by a run: some steps of the
 //! one source thread, which the conclusion `src_run` records until the run ends and pays.
 
-use irisrs_kernel::{Literal, Term, budget, compute};
+use irisrs_kernel::{Literal, Term, View, budget, compute};
 
 use super::focus::keeps_view_shift;
 use crate::base::{Failure, Goal, Pf, Prover, Result, head_const, right_side};
@@ -83,7 +83,7 @@ impl Prover<'_> {
         Some(Thread { language, index, expr, delay })
     }
 
-    pub(super) fn thread_term(&self, thread: Thread) -> Result<Term> {
+    pub(in crate::proofmode) fn thread_term(&self, thread: Thread) -> Result<Term> {
         Ok(self.constant(THREAD)?.apply(&[
             thread.language,
             thread.index,
@@ -110,9 +110,23 @@ impl Prover<'_> {
     }
 
     /// The language of programs in the source language `source`.
-    pub(super) fn programs_of(&mut self, source: Term) -> Result<Term> {
+    pub(in crate::proofmode) fn programs_of(&mut self, source: Term) -> Result<Term> {
         let language = self.constant("refinement.source.src_lang")?.apply(&[source])?;
         Ok(self.simplified(language)?.unwrap_or(language))
+    }
+
+    /// Whether `expr` is a value, perhaps in a context that is a variable.
+    pub(in crate::proofmode) fn has_ended(
+        &mut self,
+        goal: &Goal,
+        language: Term,
+        expr: Term,
+    ) -> Result<bool> {
+        let inner = match expr.view() {
+            View::App(context, inner) if context.as_var().is_some() => inner,
+            _ => expr,
+        };
+        Ok(!Self::is_flexible(inner) && self.as_value(goal, language, inner)?.is_some())
     }
 
     pub(super) fn current_run(&self, goal: &Goal) -> Result<Option<Run>> {
@@ -306,6 +320,11 @@ impl Prover<'_> {
         Ok((self.resume(&held.goal, (moving, leaf), self.run_term(run)?, entails)?, run))
     }
 
+    /// How many more steps `run` may take.
+    pub(super) fn room(&self, run: Run) -> Result<u64> {
+        Ok(number(self.bound("step_bound")?.1).unwrap_or(0).saturating_sub(run.steps))
+    }
+
     /// The pure steps that `run` can take next. They end where they would come round again.
     pub(super) fn pure_steps_of(
         &mut self,
@@ -314,7 +333,7 @@ impl Prover<'_> {
         reach: Reach,
     ) -> Result<PureSteps> {
         let language = self.programs_of(run.language)?;
-        let room = number(self.bound("step_bound")?.1).unwrap_or(0).saturating_sub(run.steps);
+        let room = self.room(run)?;
         let (mut path, mut seen, mut last) = (Vec::new(), hashbrown::HashSet::new(), run.expr);
         'steps: while (path.len() as u64) < reach.most.min(room)
             && Some(last) != reach.until

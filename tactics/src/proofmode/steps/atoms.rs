@@ -1,6 +1,6 @@
 //! Proving an atom: by a hypothesis, by a wand among the hypotheses, or by a hint.
 
-use irisrs_kernel::Term;
+use irisrs_kernel::{Name, Term, builtin};
 
 use super::conditions::{Comparison, Condition};
 use super::front::Front;
@@ -22,16 +22,24 @@ impl Search<'_> {
     ) -> Result<Found> {
         let unknown = Prover::is_flexible(form.core);
         if !unknown {
-            if let Some(found) = self.by_hint(p, front, form, "steps_first", &path)? {
+            // Which of several summands changes, only the rest of the proof can tell.
+            let is_choice = is_ghost(form.core) && path.awaits_a_sum(p, form.core)?;
+            let way = |side| {
+                let mut path = path.clone();
+                path.sides.extend(is_choice.then_some(side));
+                path
+            };
+            let (kept, updated) = (way(0), way(1));
+            if let Some(found) = self.by_hint(p, front, form, "steps_first", &updated)? {
                 return Ok(found);
             }
-            if let Some(found) = self.by_hypothesis(p, front, form, &path)? {
+            if let Some(found) = self.by_hypothesis(p, front, form, &kept)? {
                 return Ok(found);
             }
-            if let Some(found) = self.by_wand(p, front, form, &path)? {
+            if let Some(found) = self.by_wand(p, front, form, &updated)? {
                 return Ok(found);
             }
-            if let Some(found) = self.by_hint(p, front, form, "steps", &path)? {
+            if let Some(found) = self.by_hint(p, front, form, "steps", &updated)? {
                 return Ok(found);
             }
         }
@@ -52,8 +60,39 @@ impl Search<'_> {
         if Prover::is_flexible(data) {
             return self.each_constructor(p, front, data, &path);
         }
+        if data.ty() == builtin().nat
+            && data.as_var().is_none()
+            && form.is_bare()
+            && let Some(found) = p.attempt(|p| self.at_a_numeral(p, front, form, data, &path))?
+        {
+            return Ok(found);
+        }
         self.request_split(data);
         Err(failure)
+    }
+
+    /// Unfolds a predicate by recursion on a `number` that arithmetic shows to be 0, or a successor.
+    fn at_a_numeral(
+        &self,
+        p: &mut Prover,
+        front: &Front,
+        form: Form,
+        number: Term,
+        path: &Path,
+    ) -> Result<Found> {
+        let successor = builtin().succ.apply(&[p.meta(Name::new("n"), number.ty())])?;
+        let (head, args) = form.whole.spine();
+        for shape in [successor, Term::nat(0_u8)] {
+            let args: Vec<_> = args.iter().map(|&a| if a == number { shape } else { a }).collect();
+            let (new, mut path) = (head.apply(&args)?, self.deeper(path)?);
+            let mut comparison = Comparison::of_assertions(&front.goal, &mut path.waiting);
+            if let Some(equal) = comparison.equal(p, new, form.whole)? {
+                let entails = law(p, "by_equation", &[new, form.whole], &[equal])?;
+                let next = front.replace(p, new, entails)?;
+                return self.prove(p, next, path);
+            }
+        }
+        Err(no_move())
     }
 
     /// Goes on by a hypothesis that is the first part. If that has no unknowns, the first one that fits is final.
@@ -146,12 +185,7 @@ impl Search<'_> {
         if held == wanted {
             return p.tac("same", &[held], &[]);
         }
-        let mut comparison = Comparison {
-            beside: &front.goal,
-            stated: false,
-            waiting: &mut path.waiting,
-            doubt: None,
-        };
+        let mut comparison = Comparison::of_assertions(&front.goal, &mut path.waiting);
         let equal = comparison.equal(p, held, wanted)?;
         if let Some(doubt) = comparison.doubt.filter(|_| equal.is_none() && !path.sides.is_empty())
         {
@@ -254,24 +288,29 @@ impl Search<'_> {
         mut path: Path,
     ) -> Result<Found> {
         let rule = self.steps.rule(p, &front.goal, origin)?;
-        self.aim(p, front, rule.result())?;
+        self.aim(p, front, origin, rule.result())?;
         let next = rule.apply(p, front)?;
         path.waiting
             .extend(rule.conditions.into_iter().map(|goal| Condition { goal, stated: false }));
         self.prove(p, next, path)
     }
 
-    /// Unifies a part of `result` with the first part of the conclusion.
-    fn aim(&self, p: &mut Prover, front: &Front, result: Term) -> Result<()> {
+    /// Unifies a part of `result` with the first part of the conclusion. What a hypothesis gives
+    /// need only equal it up to arithmetic.
+    fn aim(&self, p: &mut Prover, front: &Front, origin: &Origin, result: Term) -> Result<()> {
         let [first, _] = front.parts()?;
+        let fits = |p: &mut Prover, part| match origin {
+            Origin::Hypothesis(_) => Comparison::of_assertions(&front.goal, &mut Vec::new())
+                .equal(p, part, first)
+                .map(|equal| equal.is_some()),
+            _ => p.unify_with(Transparency::Instances, part, first),
+        };
         for part in conjuncts(p.resolve(result)?) {
             let bare = modality(part)
                 .filter(|&(outer, _)| outer == connectives().affine)
                 .map(|(_, inner)| inner);
             for part in std::iter::once(part).chain(bare) {
-                if !Prover::is_flexible(part)
-                    && p.unify_with(Transparency::Instances, part, first)?
-                {
+                if !Prover::is_flexible(part) && fits(p, part)? {
                     return Ok(());
                 }
             }
@@ -288,7 +327,7 @@ impl Search<'_> {
             names.push(p.meta(name, ty));
             body = predicate.app(names[names.len() - 1])?;
         }
-        self.aim(p, front, body)?;
+        self.aim(p, front, origin, body)?;
         let fresh = names.iter().all(|&name| p.resolve(name).is_ok_and(Prover::is_flexible));
         let result = p.resolve(rule.result())?;
         if fresh && front.mask.is_some() { Ok(result) } else { Err(no_move()) }

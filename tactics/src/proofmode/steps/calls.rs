@@ -1,44 +1,17 @@
-//! Calls: by a specification, by the function's body, or by Löb induction if the function is recursive.
+//! Calls: by a specification if there is one, and else by going into the function.
 
 use irisrs_kernel::{Name, Origin as Definition, Term, View};
 
-use super::cases::operand;
 use super::conditions::{Comparison, Condition};
 use super::front::{shifted, spend};
 use super::rules::{Origin, Rule};
 use super::search::Path;
 use super::shape::{Outline, Shape};
 use super::{Steps, Task, caught, law, no_move};
-use crate::base::{Goal, Prover, Result, Step, Transparency, binder_of, head_const, occurs};
+use crate::base::{Goal, Prover, Result, Step, Transparency, binder_of, head_const};
 use crate::proofmode::connectives::{connectives, make, sep, wand};
 use crate::proofmode::environment::leaves;
-use crate::proofmode::hypothesis_names;
 use crate::proofmode::program::focus::{Focus, Program};
-
-/// How often a recursive function may call itself on a run that takes no cases.
-const UNROLLINGS: u32 = 100;
-
-/// A call of a recursive function that has been entered.
-#[derive(Clone, Copy)]
-pub(super) struct Recursion {
-    function: Term,
-    /// The evaluation context of the call, unless it is empty.
-    context: Option<Term>,
-    unrollings_left: u32,
-}
-
-impl Recursion {
-    pub(super) fn branch(&mut self) {
-        self.unrollings_left = 0;
-    }
-
-    /// Whether the next redex is a call of the function from within this one.
-    fn recurs(&self, foci: &[Focus]) -> bool {
-        let inside =
-            foci.iter().any(|focus| focus.context.map(|(context, _)| context) == self.context);
-        inside && foci.last().is_some_and(|redex| operand(redex.inner) == self.function)
-    }
-}
 
 /// A test that is true if an instance of `pattern` may be `expr`. Functions are told apart by their names.
 fn may_match(pattern: Term, expr: Term) -> bool {
@@ -66,12 +39,13 @@ impl Steps {
         foci: &[Focus],
     ) -> Result<Option<Result<Vec<Task>>>> {
         let (mut unmet, mut failure) = (Vec::new(), None);
+        let after = task.after_call(foci);
         for origin in self.specifications(p, &task.goal, foci)? {
             let prelude = |p: &mut Prover, goal: Goal| self.apply_specification(p, goal, &origin);
             let fitted = std::cell::Cell::new(false);
             let noting =
                 |p: &mut Prover, goal: Goal| prelude(p, goal).inspect(|_| fitted.set(true));
-            match caught(self.supply(p, task, &noting))? {
+            match caught(self.supply(p, &after, &noting))? {
                 Ok(tasks) => return Ok(Some(Ok(tasks))),
                 Err(reason) if fitted.get() => {
                     failure.get_or_insert(reason);
@@ -81,7 +55,7 @@ impl Steps {
             }
         }
         // A hypothesis about a recursive function may be meant for a later call.
-        if unmet.iter().all(|origin| matches!(origin, Origin::Hypothesis(_))) {
+        if unmet.iter().all(|origin| matches!(origin, Origin::Hypothesis(_) | Origin::Assumed(_))) {
             match caught(p.atomically(|p| self.enter(p, task, wp, foci, unmet.is_empty())))? {
                 Ok(Some(tasks)) => return Ok(Some(Ok(tasks))),
                 Ok(None) => {}
@@ -90,7 +64,7 @@ impl Steps {
         }
         if let [origin] = &unmet[..] {
             let prelude = |p: &mut Prover, goal: Goal| self.apply_specification(p, goal, origin);
-            if let Some(tasks) = self.supply_leniently(p, task, &prelude)? {
+            if let Some(tasks) = self.supply_leniently(p, &after, &prelude)? {
                 return Ok(Some(Ok(tasks)));
             }
         }
@@ -111,6 +85,11 @@ impl Steps {
                 && Outline::of(form.core).results.into_iter().any(about)
             {
                 origins.push(Origin::Hypothesis(leaf.name));
+            }
+        }
+        for hyp in p.hyps(goal)? {
+            if Outline::of_lemma(hyp.known.prop).results.into_iter().any(about) {
+                origins.push(Origin::Assumed(hyp.known));
             }
         }
         for origin in self.lemmas(p, "wp_spec") {
@@ -162,12 +141,7 @@ impl Steps {
             }
         }
         let mut path = Path::default();
-        let mut comparison = Comparison {
-            beside: &rule.held.goal,
-            stated: false,
-            waiting: &mut path.waiting,
-            doubt: None,
-        };
+        let mut comparison = Comparison::of_assertions(&rule.held.goal, &mut path.waiting);
         let equal = comparison.equal(p, spec.expr, wp.expr)?.ok_or_else(no_move)?;
         let (post, resource) = (p.resolve(spec.post)?, rule.held.resource()?);
         let (theirs, ours) = (p.resolve(rule.gives)?, Program { post, ..wp }.term()?);
@@ -211,94 +185,5 @@ impl Steps {
         path.waiting
             .extend(rule.conditions.into_iter().map(|goal| Condition { goal, stated: true }));
         Ok((spend(p, &rule.held, shifted(wp.mask, needs)?, entails)?, path))
-    }
-
-    /// Goes into the function that is called, if it is known. One that does not call itself must be `unspecified`.
-    fn enter(
-        &self,
-        p: &mut Prover,
-        task: &Task,
-        wp: Program,
-        foci: &[Focus],
-        unspecified: bool,
-    ) -> Result<Option<Vec<Task>>> {
-        let (goal, about) = (&task.goal, (wp.language, wp.expr));
-        let calls = |p: &mut Prover, database| {
-            p.undo_unless(|p| p.next_pure(goal, database, about), |_| false)
-        };
-        let Some(redex) = foci.last() else { return Ok(None) };
-        if !unspecified && calls(p, "wp_call")?.is_some() {
-            return Ok(None);
-        }
-        if let Some(next) = p.pure_step(goal, "wp_call")? {
-            return Ok(Some(task.then(vec![next])));
-        }
-        if calls(p, "wp_lam")?.is_none() {
-            return Ok(None);
-        }
-        if task.alone {
-            // One step goes in only where all of them would.
-            let whole = Task { alone: false, ..task.clone() };
-            p.undo_unless(|p| self.enter(p, &whole, wp, foci, unspecified).map(drop), |_| false)?;
-        }
-        let (function, mut task) = (operand(redex.inner), task.clone());
-        let endless = |p: &Prover| {
-            p.failure(
-                "{} calls itself in a way that neither a specification nor Löb induction covers",
-                &[function],
-            )
-            .hint("start with `iLöb as \"IH\" forall (…)`, and name what changes from call to call")
-        };
-        if let Some(recursion) = task.recursions.iter_mut().find(|recursion| recursion.recurs(foci))
-        {
-            recursion.unrollings_left =
-                recursion.unrollings_left.checked_sub(1).ok_or_else(|| endless(p))?;
-            return Ok(p.pure_step(goal, "wp_lam")?.map(|next| task.then(vec![next])));
-        }
-        // The call of a curried function takes in all its arguments.
-        let applications = foci.iter().rev().take_while(|focus| {
-            head_const(focus.inner) == head_const(redex.inner)
-                && occurs(function, operand(focus.inner))
-        });
-        let context =
-            applications.last().and_then(|focus| focus.context).map(|(context, _)| context);
-        let recursion = Recursion { function, context, unrollings_left: UNROLLINGS };
-        task.recursions.push(recursion);
-        let goal = self.assume_later(p, goal, function)?;
-        let Some(next) = p.pure_step(&goal, "wp_lam")? else { return Ok(None) };
-        let left = self.run(p, task.then(vec![next]))?;
-        for stuck in left.iter().filter(|stuck| stuck.stuck) {
-            let Ok(wp) = p.program(&stuck.goal) else { continue };
-            if recursion.recurs(&p.foci(&stuck.goal, wp)?) {
-                return Err(endless(p));
-            }
-        }
-        Ok(Some(left))
-    }
-
-    /// Löb induction, unless a hypothesis about `function` is already waiting for the next step.
-    fn assume_later(&self, p: &mut Prover, goal: &Goal, function: Term) -> Result<Goal> {
-        let sequent = p.sequent(goal)?;
-        for leaf in leaves(sequent.intuitionistic) {
-            if self.form(p, leaf.prop)?.later && occurs(function, leaf.prop) {
-                return Ok(goal.clone());
-            }
-        }
-        let taken = hypothesis_names(goal.target);
-        let mut name = "IH".to_owned();
-        while taken.contains(&name) {
-            name.push('\'');
-        }
-        // The delay of a source thread changes from round to round.
-        let delays = p
-            .threads(goal)?
-            .into_iter()
-            .filter_map(|(_, thread)| goal.context.as_local(thread.delay));
-        let general: String = delays
-            .filter(|&var| !sequent.conclusion.has_free(var))
-            .take(1)
-            .map(|var| format!(" forall ({})", var.name))
-            .collect();
-        p.run_text(&format!("iLöb as \"{name}\"{general}"), goal.clone())?.pop().ok_or_else(no_move)
     }
 }

@@ -58,7 +58,7 @@ pub(super) fn first_test_in(p: &Prover, fact: Term) -> Result<Option<Term>> {
 }
 
 /// The boolean, or the subject of an `if` or a `match` of the logic, that a redex waits for.
-fn awaited(p: &Prover, redex: Term) -> Result<Option<Term>> {
+pub(super) fn awaited(p: &Prover, redex: Term) -> Result<Option<Term>> {
     let boolean = p.constant("prelude.datatypes.true")?.ty();
     let subject = |part: Term| if part.ty() == boolean { Some(part) } else { tested(part) };
     let open =

@@ -7,13 +7,13 @@ use irisrs_syntax::{Expr, Parser};
 use super::front::shifted;
 use super::supply::as_it_is;
 use super::{Steps, Task, law, no_move};
-use crate::base::{Goal, Outcome, Prover, Result};
+use crate::base::{Goal, Outcome, Prover, Result, conclusion_of, head_const};
 use crate::proofmode::connectives::{emp, sep, wand};
 use crate::proofmode::environment::{Leaf, Sequent, leaves};
+use crate::proofmode::hypothesis_names;
 use crate::proofmode::patterns::Binding;
-use crate::proofmode::{hypothesis_names, in_proof_mode};
 use crate::pure::{application, commas};
-use crate::script::{Entry, Parsed};
+use crate::script::{Entry, Parsed, run};
 
 pub(in crate::proofmode) const TACTICS: &[Entry] = &[
     Entry("iStep", "one step of `iSteps`; if there is none, it says what is lacking", |parser| {
@@ -50,7 +50,8 @@ fn with_lemmas(
     work: impl Fn(&Steps, &mut Prover, Goal) -> Outcome + 'static,
 ) -> Parsed {
     let lemmas = if parser.eat("using") { commas(parser, application)? } else { Vec::new() };
-    in_proof_mode(move |p, goal| {
+    run(move |p, goal| {
+        let goal = start(p, goal)?;
         let (mut steps, mut premises) = (Steps::default(), Vec::new());
         for lemma in &lemmas {
             let applied = p.proof(&goal.context, lemma)?;
@@ -60,6 +61,19 @@ fn with_lemmas(
         let goals = work(&steps, p, goal)?;
         Ok([p.settle(premises)?, goals].concat())
     })
+}
+
+/// Enters the proof mode, by a lemma of the database `steps_start` if one concludes the goal.
+fn start(p: &mut Prover, mut goal: Goal) -> Result<Goal> {
+    let subject = |statement| head_const(conclusion_of(statement));
+    let wanted = subject(p.resolve(goal.target)?);
+    let mut lemmas = p.env.hints.lemmas("steps_start");
+    if let Some(fact) = lemmas.find(|fact| subject(fact.theorem.conclusion()) == wanted) {
+        let (whole, known) = (p.intro_all(goal, true)?, p.use_fact(fact)?);
+        let premises = p.apply(&whole, known.into())?;
+        [goal] = premises.try_into().map_err(|_| p.unsolved(&whole))?;
+    }
+    p.start_proof(goal)
 }
 
 /// The goals, with a name for each hypothesis, so that the user can go on by hand.
@@ -95,6 +109,7 @@ fn obtain(steps: &Steps, p: &mut Prover, goal: Goal, expr: &Expr, binding: &Bind
     for task in steps.tidy(p, vec![Task { alone: true, ..Task::new(goal) }])? {
         for supplied in steps.supply(p, &task, &as_it_is)? {
             let goal = forget_new_names(p, &task.goal, supplied.goal)?;
+            let goal = forget_new_copies(p, &task.goal, goal)?;
             let goal = p.mod_intro(&goal)?;
             let held = p.intro_held(&goal)?.ok_or_else(no_move)?;
             goals.extend(p.bind(held, binding)?);
@@ -126,6 +141,22 @@ fn forget_new_names(p: &mut Prover, before: &Goal, mut goal: Goal) -> Result<Goa
             if p.resolve(goal.target)?.has_free(var) { Err(no_move()) } else { Ok(goal) }
         };
         goal = p.attempt(forget)?.unwrap_or(goal);
+    }
+    Ok(goal)
+}
+
+/// Clears the invariants that have been allocated since `before`, which the assertion has too.
+fn forget_new_copies(p: &mut Prover, before: &Goal, mut goal: Goal) -> Result<Goal> {
+    let old = leaves(p.sequent(before)?.intuitionistic);
+    let class = p.constant("program_logic.invariants.IntoInv");
+    for leaf in leaves(p.sequent(&goal)?.intuitionistic) {
+        if let Ok(class) = class
+            && old.iter().all(|other| other.name != leaf.name)
+            && p.query::<2>(&goal.context, class, &[leaf.prop])?.is_some()
+        {
+            let held = p.take(&goal, (leaf, true), false)?;
+            goal = p.drop_held(held)?;
+        }
     }
     Ok(goal)
 }

@@ -5,6 +5,7 @@ use irisrs_kernel::Term;
 use super::atoms::hypotheses;
 use super::front::{Front, shifted, spend};
 use super::rules::{Origin, side_condition};
+use super::search::is_conjunction;
 use super::shape::{Form, Shape};
 use super::supply::as_it_is;
 use super::{Steps, Task, caught, conditions, law, no_move};
@@ -17,7 +18,9 @@ impl Steps {
     pub(super) fn conclude(&self, p: &mut Prover, task: &Task) -> Result<Vec<Task>> {
         let front = Front::of(p, task.goal.clone())?;
         let form = self.form(p, front.inner)?;
-        if form.is_goal() && form.whole != connectives().truth.generic() {
+        if (form.is_goal() && form.whole != connectives().truth.generic())
+            || is_conjunction(p, &task.goal, form)?
+        {
             return Ok(task.then(self.enter_goal(p, &front, form)?));
         }
         let program =

@@ -50,7 +50,9 @@ pub(super) fn prove(p: &mut Prover, goal: &Goal) -> Result<bool> {
             .is_some());
     }
     if goal.target.has_meta() {
-        return Ok(p.evident(&goal)? || solves(p, "eauto 2 with steps_pure", &goal)?);
+        return Ok(p.evident(&goal)?
+            || by_solving(p, &goal)?
+            || solves(p, "eauto 2 with steps_pure", &goal)?);
     }
     let simple = |p: &mut Prover| {
         let goal = match p.simpl(goal.target)? {
@@ -133,6 +135,47 @@ fn solve_for_unknown(p: &mut Prover, mut term: Term, mut value: Term) -> Result<
     p.unify_with(Transparency::None, term, value).map(drop)
 }
 
+/// Whether an operation on numbers in `term` has unknowns in both operands. Unification would guess
+/// how the number is divided between them.
+fn has_two_unknowns(p: &mut Prover, term: Term) -> Result<bool> {
+    let open = |part: Term| part.has_meta() && !matches!(part.view(), View::Lam(..));
+    let unknown = |operand: Term| is_number(operand) && operand.has_meta();
+    let divides = |part: Term| {
+        is_number(part)
+            && matches!(part.spine().1[..], [a, b] if a != b && unknown(a) && unknown(b))
+    };
+    Ok(term.has_meta() && p.resolve(term)?.subterms(open).any(divides))
+}
+
+/// Proves an equation between numbers by solving it for the one unknown that it has left.
+fn by_solving(p: &mut Prover, goal: &Goal) -> Result<bool> {
+    let sides = goal.target.as_eq().filter(|&(a, b)| is_number(a) && a.has_meta() != b.has_meta());
+    let Some((a, b)) = sides else { return Ok(false) };
+    let solve = |p: &mut Prover| {
+        let (open, known) = if a.has_meta() { (a, b) } else { (b, a) };
+        solve_for_unknown(p, open, as_integer(known)?)?;
+        Ok((!p.resolve(open)?.has_meta() && prove(p, goal)?).then_some(()))
+    };
+    Ok(p.search(solve)?.is_some())
+}
+
+/// The goal `a = b` for a goal `C a = C b`, so that the user's solvers see what is to be proved.
+pub(super) fn without_constructors(p: &mut Prover, goal: Goal) -> Result<Goal> {
+    let mut goal = p.refresh(goal)?;
+    while let Some((left, right)) = goal.target.as_eq()
+        && let (View::App(f, a), View::App(g, b)) = (left.view(), right.view())
+        && f == g
+        && left.as_constructor().is_some()
+        && !is_number(left)
+    {
+        goal = p.reduce(&goal, Term::equals(a, b)?, |p, arguments| {
+            let function = p.step(Step::Refl(f));
+            Ok(p.step(Step::Congruence(function, arguments)))
+        })?;
+    }
+    Ok(goal)
+}
+
 fn as_integer(number: Term) -> Result<Term> {
     Ok(if number.ty() == builtin().nat { builtin().of_nat.apply(&[number])? } else { number })
 }
@@ -166,7 +209,11 @@ pub(super) struct Comparison<'a> {
     pub(super) doubt: Option<Term>,
 }
 
-impl Comparison<'_> {
+impl<'a> Comparison<'a> {
+    pub(super) fn of_assertions(beside: &'a Goal, waiting: &'a mut Vec<Condition>) -> Self {
+        Comparison { beside, stated: false, waiting, doubt: None }
+    }
+
     /// Proves `a = b` by unification, argument by argument, or as a condition.
     pub(super) fn equal(&mut self, p: &mut Prover, a: Term, b: Term) -> Result<Option<Pf>> {
         let waiting = self.waiting.len();
@@ -178,7 +225,8 @@ impl Comparison<'_> {
     }
 
     fn compare(&mut self, p: &mut Prover, a: Term, b: Term) -> Result<Option<Pf>> {
-        if p.unify_with(Transparency::Instances, a, b)? {
+        let ambiguous = has_two_unknowns(p, a)? || has_two_unknowns(p, b)?;
+        if !ambiguous && p.unify_with(Transparency::Instances, a, b)? {
             let (same, (a, b)) = (p.step(Step::Refl(a)), (p.resolve(a)?, p.resolve(b)?));
             return Ok(Some(if a == b {
                 same

@@ -1,15 +1,18 @@
 //! A first part that needs a proof of its own, such as a new thread. It gets the hypotheses that it
-//! cannot do without, which rehearsals find out; the rest of the conclusion gets all others.
+//! cannot do without, or halves of them, which rehearsals find out; the rest of the conclusion gets
+//! all others.
 
 use irisrs_kernel::Term;
 
 use super::front::Front;
+use super::outcome::{assign, unknown_postcondition};
 use super::search::{Found, Path, Search};
-use super::shape::{Form, has_goal};
+use super::shape::{Form, has_goal, related};
 use super::{Task, law};
 use crate::base::{Goal, Prover, Result, head_const};
-use crate::proofmode::connectives::{connectives, sep};
+use crate::proofmode::connectives::{connectives, emp, sep};
 use crate::proofmode::environment::{Leaf, leaves};
+use crate::proofmode::patterns::Pattern;
 use crate::proofmode::program::focus::Program;
 
 impl Search<'_> {
@@ -24,8 +27,10 @@ impl Search<'_> {
         if let Some(found) = self.by_hypothesis(p, front, form, &path)? {
             return Ok(found);
         }
-        let goes_last = !has_goal(p, rest) || (is_thread(rest) && !is_thread(form.whole));
-        if goes_last {
+        // A fork leaves the new thread last, and the thread that forks may look just like it.
+        let forks = is_thread(rest) && !(path.swapped && is_thread(form.whole));
+        if forks || !has_goal(p, rest) {
+            path.swapped |= forks;
             let next = front.by(p, sep(rest, form.whole)?, "first_last", &[form.whole, rest])?;
             return self.prove(p, next, path);
         }
@@ -36,27 +41,67 @@ impl Search<'_> {
                 p.failure("{} could not be proved with any part of the hypotheses", &[form.whole]),
             )
         };
-        let chosen = chosen.ok_or_else(|| unproved(p))?;
-        let (own, others) = divide(p, front, &chosen)?;
+        let (mut front, mut chosen) = (front.clone(), chosen.ok_or_else(|| unproved(p))?);
+        for position in 0..chosen.len() {
+            if related(chosen[position].prop, rest)
+                && let Some(shared) = p.search(|p| self.share(p, &front, &chosen, position))?
+            {
+                (front, chosen[position]) = shared;
+            }
+        }
+        let unknown = unknown_postcondition(front.parts()?[0]);
+        if let Some(unknown) = unknown {
+            let post = self.steps.outcome(p, unknown, |p| Ok(divide(p, &front, &chosen)?.0))?;
+            if !post.map_or(Ok(false), |post| p.unify(unknown, post))? {
+                return Err(unproved(p));
+            }
+            front = Front::of(p, front.goal)?;
+        }
+        let (own, others) = divide(p, &front, &chosen)?;
         if !self.finishes(p, own)? {
             return Err(unproved(p));
         }
+        path.inferred |= unknown.is_some();
         path.contested |= chosen.iter().any(|leaf| is_wanted(leaf.prop, rest));
         self.prove(p, others, Path { proved: path.proved + 1, ..path })
     }
 
+    /// Halves the hypothesis at `position`, if the first part can do with one half. Gives that half.
+    fn share(
+        &self,
+        p: &mut Prover,
+        front: &Front,
+        chosen: &[Leaf],
+        position: usize,
+    ) -> Result<Option<(Front, Leaf)>> {
+        let whole = chosen[position];
+        if p.ask::<2>(&front.goal, "IntoSep", &[whole.prop])?.is_none() {
+            return Ok(None);
+        }
+        let before = leaves(p.sequent(&front.goal)?.spatial);
+        let held = p.take(&front.goal, (whole, false), false)?;
+        let halved = p.destruct_held(held, &Pattern::Both(vec![Pattern::Any, Pattern::Any]))?;
+        let Ok([halved]) = <[Goal; 1]>::try_from(halved) else { return Ok(None) };
+        let (front, mut chosen) = (Front::of(p, halved)?, chosen.to_vec());
+        let is_new =
+            |leaf: &Leaf| before.iter().all(|old| (old.name, old.prop) != (leaf.name, leaf.prop));
+        let Some(half) = leaves(p.sequent(&front.goal)?.spatial).into_iter().find(is_new) else {
+            return Ok(None);
+        };
+        chosen[position] = half;
+        Ok(self.rehearse(p, &front, &chosen)?.then_some((front, half)))
+    }
+
     fn finishes(&self, p: &mut Prover, goal: Goal) -> Result<bool> {
-        let task = Task { settled: self.task.settled.clone(), ..Task::new(goal) };
+        let (settled, recursions) = (self.task.settled.clone(), self.task.recursions.clone());
+        let task = Task { settled, recursions, ..Task::new(goal) };
         Ok(self.steps.run(p, vec![task])?.is_empty())
     }
 
     /// Spatial hypotheses that prove the first part, none of which can be left out.
     fn needed(&self, p: &mut Prover, front: &Front, form: Form) -> Result<Option<Vec<Leaf>>> {
         let mut chosen = leaves(p.sequent(&front.goal)?.spatial);
-        if let Some(wp) = Program::of(form.core) {
-            if Prover::is_flexible(wp.post) {
-                return Ok(None);
-            }
+        if Program::of(form.core).is_some() {
             // A thread pays for its steps with one source thread, and a fork has just made the newest.
             let threads = p.threads(&front.goal)?;
             let others = &threads[..threads.len().saturating_sub(1)];
@@ -82,6 +127,9 @@ impl Search<'_> {
         let before = self.steps.rehearsing.replace(true);
         let work = |p: &mut Prover| {
             let (own, _) = divide(p, front, chosen)?;
+            if let Some(unknown) = unknown_postcondition(front.parts()?[0]) {
+                assign(p, unknown, |_, _| Ok(emp()))?;
+            }
             self.finishes(p, own)
         };
         let enough = p.undo_unless(work, |_| false);

@@ -29,7 +29,10 @@ impl Steps {
                 Ok(None)
             }
         };
-        if let Some(next) = pure_steps(p, goal)? {
+        if let Some(goals) = p.search(|p| super::source::prepare(p, goal))? {
+            return Ok(task.then(goals));
+        }
+        if let Some(next) = pure_steps(p, task)? {
             return Ok(moved.then(vec![next]));
         }
         let foci = p.foci(goal, wp)?;
@@ -112,10 +115,17 @@ impl Steps {
 }
 
 /// The goal after the pure steps that can be taken and paid for, if there are any.
-fn pure_steps(p: &mut Prover, goal: &Goal) -> Result<Option<Goal>> {
+fn pure_steps(p: &mut Prover, task: &Task) -> Result<Option<Goal>> {
+    let goal = &task.goal;
     let mut next = p.finish_values(goal.clone())?;
     loop {
         irisrs_kernel::budget::spend(100)?;
+        if !task.open_calls.is_empty()
+            && let Some(wp) = Program::of(p.sequent(&next)?.conclusion)
+            && task.completes_call(&p.foci(&next, wp)?)
+        {
+            return Ok((next.hole != goal.hole).then_some(next));
+        }
         match caught(p.pure_step(&next, "wp_pure"))? {
             Ok(Some(after)) => next = after,
             Err(failure) if next.hole == goal.hole => return Err(failure),

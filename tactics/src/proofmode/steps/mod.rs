@@ -15,9 +15,12 @@ mod execute;
 mod facts;
 mod front;
 mod hypotheses;
+mod outcome;
+mod recursion;
 mod rules;
 mod search;
 mod shape;
+mod source;
 mod supply;
 
 use std::cell::{Cell, RefCell};
@@ -27,7 +30,7 @@ use irisrs_kernel::{Term, budget};
 use irisrs_syntax::{Error, ErrorKind, Span};
 use rpds::HashTrieSet;
 
-use self::calls::Recursion;
+use self::recursion::{OpenCall, Recursion};
 use super::environment::Sequent;
 use super::program::focus::Program;
 use crate::base::{Failure, Goal, Known, Pf, Prover, Result};
@@ -59,6 +62,7 @@ struct Task {
     settled: HashTrieSet<(Term, Term)>,
     /// The recursive calls that have been entered.
     recursions: Vec<Recursion>,
+    open_calls: Vec<OpenCall>,
     /// Whether cases have been taken on the program's next test, since its last step.
     has_split: bool,
     /// Whether one step is all that is asked for.
@@ -72,6 +76,7 @@ impl Task {
             goal,
             settled: HashTrieSet::new(),
             recursions: Vec::new(),
+            open_calls: Vec::new(),
             has_split: false,
             alone: false,
             stuck: false,

@@ -19,6 +19,8 @@ pub(super) enum Origin {
     Lemma(Arc<Fact>),
     /// A fact that the user has named, perhaps with arguments.
     Given(Known),
+    /// An entailment in the pure context.
+    Assumed(Known),
     Hypothesis(&'static str),
 }
 
@@ -36,7 +38,9 @@ impl Origin {
     pub(super) fn outline(&self, p: &Prover, goal: &Goal) -> Result<Outline> {
         Ok(match self {
             Origin::Lemma(fact) => Outline::of_lemma(fact.theorem.conclusion()),
-            Origin::Given(known) => Outline::of_lemma(p.resolve(known.prop)?),
+            Origin::Given(known) | Origin::Assumed(known) => {
+                Outline::of_lemma(p.resolve(known.prop)?)
+            }
             Origin::Hypothesis(name) => {
                 Outline::of(p.sequent(goal)?.find(name).ok_or_else(no_move)?.0.prop)
             }
@@ -49,7 +53,7 @@ impl Origin {
                 let known = p.use_fact(fact)?;
                 p.hold_fact(goal, known.into())
             }
-            Origin::Given(known) => p.hold_fact(goal, (*known).into()),
+            Origin::Given(known) | Origin::Assumed(known) => p.hold_fact(goal, (*known).into()),
             Origin::Hypothesis(name) => {
                 let found = p.sequent(goal)?.find(name).ok_or_else(no_move)?;
                 Ok((p.take(goal, found, true)?, Vec::new()))

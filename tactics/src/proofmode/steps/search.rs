@@ -4,7 +4,7 @@
 use std::cell::{Cell, RefCell};
 
 use irisrs_kernel::budget::deep;
-use irisrs_kernel::{Name, Term, builtin};
+use irisrs_kernel::{Name, Term, Var, builtin};
 
 use super::conditions::{self, Comparison, Condition};
 use super::front::Front;
@@ -34,7 +34,7 @@ pub(super) enum Request {
 #[derive(Clone, Default)]
 pub(super) struct Path {
     pub(super) waiting: Vec<Condition>,
-    /// The side taken of each disjunction.
+    /// The side taken of each disjunction, and of each choice between keeping and updating.
     pub(super) sides: Vec<usize>,
     /// How many parts have been proved.
     pub(super) proved: u32,
@@ -45,6 +45,27 @@ pub(super) struct Path {
     pub(super) presumed: bool,
     /// Whether a thread was given a resource that the rest may need too.
     pub(super) contested: bool,
+    /// Whether a forked thread has been moved to the front.
+    pub(super) swapped: bool,
+    /// Whether a postcondition was made up for a thread.
+    pub(super) inferred: bool,
+}
+
+impl Path {
+    /// Whether an equation between numbers waits for an unknown of `atom`.
+    pub(super) fn awaits_a_sum(&self, p: &mut Prover, atom: Term) -> Result<bool> {
+        for Condition { goal, .. } in self.waiting.iter().filter(|_| atom.has_meta()) {
+            let fact = p.resolve(goal.target)?;
+            let shared = |var: &Var| var.meta && atom.has_free(*var);
+            if fact.as_eq().is_some()
+                && conditions::is_arithmetic(fact)
+                && fact.free_vars().iter().any(shared)
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
 }
 
 /// The end of a search that has succeeded.
@@ -123,7 +144,7 @@ impl<'s> Search<'s> {
         } else {
             let form = self.steps.form(p, front.inner)?;
             let nothing = form.whole == emp() || form.whole == connectives().truth.generic();
-            if nothing || form.is_goal() {
+            if nothing || form.is_goal() || is_conjunction(p, &front.goal, form)? {
                 return self.finish(p, front.goal, nothing, path);
             }
             front.by(p, sep(front.inner, emp())?, "first_alone", &[front.inner])?
@@ -136,7 +157,10 @@ impl<'s> Search<'s> {
             return Err(no_move());
         }
         self.check_conditions(p, &mut path, true)?;
-        let mut goals: Vec<Goal> = path.waiting.drain(..).map(|condition| condition.goal).collect();
+        let left = path.waiting.drain(..);
+        let mut goals = left
+            .map(|condition| conditions::without_constructors(p, condition.goal))
+            .collect::<Result<Vec<_>>>()?;
         if !nothing {
             goals.push(goal);
         } else if !self.steps.rehearsing.get() {
@@ -185,7 +209,7 @@ impl<'s> Search<'s> {
         if let Some(next) = front.regroup(p, form.whole)? {
             return self.prove(p, next, path);
         }
-        if form.is_goal() {
+        if form.is_goal() || is_conjunction(p, &front.goal, form)? {
             return self.prove_goal(p, front, form, path);
         }
         if !form.is_bare() && !matches!(form.shape, Shape::Test(_)) {
@@ -392,6 +416,12 @@ impl<'s> Search<'s> {
         }
         Err(no_move())
     }
+}
+
+/// Whether it is a `∧` that cannot be proved as a `∗`, since a side is not affine.
+pub(super) fn is_conjunction(p: &mut Prover, goal: &Goal, form: Form) -> Result<bool> {
+    Ok(head_const(form.whole) == Some(connectives().and)
+        && p.ask::<2>(goal, "FromSep", &[form.whole])?.is_none())
 }
 
 /// Makes the first part, which is `whole`, a `∗`.

@@ -15,7 +15,7 @@ pub(super) enum Shape {
     Emp,
     False,
     Pure(Term),
-    /// A `∗`, or the ownership of a composition.
+    /// A `∗`, a `∧` with a pure side, or the ownership of a composition.
     Sep,
     Exists,
     Or,
@@ -68,6 +68,12 @@ pub(super) fn tested(term: Term) -> Option<Term> {
     if tests { term.spine().1.first().copied() } else { None }
 }
 
+fn has_pure_side(prop: Term) -> bool {
+    let c = connectives();
+    let is_pure = |side: &Term| head_const(*side) == Some(c.pure);
+    prop.args_of::<2>(c.and).is_some_and(|sides| sides.iter().any(is_pure))
+}
+
 fn shape_of(core: Term) -> Shape {
     let (Some(head), c) = (head_const(core), connectives()) else { return Shape::Atom };
     let args = core.spine().1;
@@ -77,7 +83,7 @@ fn shape_of(core: Term) -> Shape {
         _ if head == c.emp => Shape::Emp,
         _ if head == c.falsity => Shape::False,
         _ if head == c.pure => Shape::Pure(args[0]),
-        _ if head == c.sep => Shape::Sep,
+        _ if head == c.sep || has_pure_side(core) => Shape::Sep,
         _ if head == c.exists => Shape::Exists,
         _ if head == c.or => Shape::Or,
         _ if is_goal_head(head) => Shape::Goal,
@@ -148,10 +154,10 @@ pub(super) fn has_goal(p: &Prover, prop: Term) -> bool {
         match head_const(part) {
             _ if boxed => return true,
             _ if !seen.insert(part) => {}
-            Some(head) if is_goal_head(head) || head.name().as_str() == GAIN => return true,
-            Some(head) if [c.sep, c.or, c.exists].contains(&head) => {
+            Some(head) if [c.sep, c.or, c.exists].contains(&head) || has_pure_side(part) => {
                 pending.extend(part.spine().1.into_iter().map(body_of));
             }
+            Some(head) if is_goal_head(head) || head.name().as_str() == GAIN => return true,
             _ => {}
         }
     }

@@ -169,7 +169,8 @@ impl Steps {
                 found.path,
                 found.goals.into_iter().flat_map(|goal| task.then(vec![goal])).collect(),
             );
-            let only_way = first.is_none() && !path.contested && !path.sides.contains(&0);
+            let only_way =
+                first.is_none() && !path.contested && !path.inferred && !path.sides.contains(&0);
             if !only_way {
                 left = self.run(p, left)?;
             }
@@ -178,6 +179,12 @@ impl Steps {
                 return Ok(left);
             }
             search.excluded.borrow_mut().push(path.sides);
+            if path.inferred {
+                return Err(Failure::new(
+                    "the postcondition that was found for a thread does not lead to the end of the proof",
+                )
+                .hint("give one with `using (spec Ψ)`, and share by an invariant what both threads change"));
+            }
             if path.contested {
                 return Err(Failure::new("both threads may need the same resource").hint(
                     "share it by an invariant, with `iObtain`, or divide it with `iSplitL`",
