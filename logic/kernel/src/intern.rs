@@ -60,6 +60,11 @@ impl fmt::Debug for Name {
 pub(crate) struct Handle<T: 'static>(&'static T);
 
 impl<T> Handle<T> {
+    /// A handle outside any table. The caller sees to it that no equal value gets another.
+    pub(crate) fn unshared(value: T) -> Handle<T> {
+        Handle(Box::leak(Box::new(value)))
+    }
+
     pub(crate) fn get(self) -> &'static T {
         self.0
     }

@@ -10,7 +10,7 @@ use crate::types::lookup;
 use crate::{Error, Result, Term, Type, TypeVar, Var, View};
 
 /// Subterms up to this size are walked again rather than remembered.
-const SMALL: u16 = 12;
+const SMALL: u16 = 40;
 
 impl Term {
     /// Replaces type variables, all at once.

@@ -7,9 +7,10 @@
 //! [`Term::view`] exposes the bodies of binders, whose indices are *loose*. No public function
 //! binds a loose index, and no theorem holds one.
 
+use std::cell::Cell;
 use std::fmt;
 use std::hash::{Hash, Hasher};
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 use hashbrown::HashSet;
 use num_bigint::{BigInt, BigUint};
@@ -80,6 +81,48 @@ struct Node {
     size: u16,
     has_meta: bool,
     has_type_var: bool,
+    /// When it was made, by a clock that is ahead of its parts. Only speed depends on the value.
+    birth: u32,
+    /// The first term that had it as its youngest part. Most have one only, which spares the table.
+    parent: OnceLock<Handle<Node>>,
+}
+
+impl Node {
+    fn new(view: View, ty: Type, canonical: Option<Term>) -> Node {
+        thread_local!(static CLOCK: Cell<u32> = const { Cell::new(0) });
+        let mut node = Node {
+            view,
+            ty,
+            canonical,
+            free: 0,
+            loose: 0,
+            size: 1,
+            has_meta: ty.has_meta(),
+            has_type_var: ty.has_var(),
+            birth: CLOCK.get(),
+            parent: OnceLock::new(),
+        };
+        let mut include = |part: Term, binders: u32| {
+            node.free |= part.0.free;
+            node.loose = node.loose.max(part.0.loose.saturating_sub(binders));
+            node.size = node.size.saturating_add(part.0.size);
+            node.has_meta |= part.0.has_meta;
+            node.has_type_var |= part.0.has_type_var;
+            node.birth = node.birth.max(part.0.birth.saturating_add(1));
+        };
+        match view {
+            View::App(function, arg) => {
+                include(function, 0);
+                include(arg, 0);
+            }
+            View::Lam(_, _, body) => include(body, 1),
+            View::Var(var) => (node.free, node.has_meta) = (var.bit(), ty.has_meta() || var.meta),
+            View::Bound(index) => node.loose = index + 1,
+            View::Const(_) | View::Lit(_) => {}
+        }
+        CLOCK.set(node.birth.saturating_add(1));
+        node
+    }
 }
 
 /// What identifies a node: its form, with the identities of its parts.
@@ -120,33 +163,21 @@ impl Var {
 }
 
 impl Term {
+    /// The one term of this form. It is kept either by its youngest part or in the table, and is
+    /// always looked for in the same place, since neither a part's age nor its parent ever changes.
     fn new(view: View, ty: Type, canonical: Option<Term>) -> Term {
         static TERMS: Table<Node> = Table::new();
-        let make = || {
-            let (has_meta, has_type_var) = (ty.has_meta(), ty.has_var());
-            let mut node =
-                Node { view, ty, canonical, free: 0, loose: 0, size: 1, has_meta, has_type_var };
-            let mut include = |part: Term, binders: u32| {
-                node.free |= part.0.free;
-                node.loose = node.loose.max(part.0.loose.saturating_sub(binders));
-                node.size = node.size.saturating_add(part.0.size);
-                node.has_meta |= part.0.has_meta;
-                node.has_type_var |= part.0.has_type_var;
-            };
-            match view {
-                View::App(function, arg) => {
-                    include(function, 0);
-                    include(arg, 0);
-                }
-                View::Lam(_, _, body) => include(body, 1),
-                View::Var(var) => (node.free, node.has_meta) = (var.bit(), has_meta || var.meta),
-                View::Bound(index) => node.loose = index + 1,
-                View::Const(_) | View::Lit(_) => {}
-            }
-            node
-        };
         let wanted = key(view, ty);
-        Term(TERMS.intern_with(&wanted, |node| key(node.view, node.ty) == wanted, make))
+        let matches = |node: &Node| key(node.view, node.ty) == wanted;
+        let make = || Node::new(view, ty, canonical);
+        let youngest = match view {
+            View::App(function, arg) if function.0.birth > arg.0.birth => Some(function),
+            View::App(_, part) | View::Lam(_, _, part) => Some(part),
+            _ => None,
+        };
+        let parent = youngest.map(|part| *part.0.parent.get_or_init(|| Handle::unshared(make())));
+        let parent = parent.filter(|node| matches(node));
+        Term(parent.unwrap_or_else(|| TERMS.intern_with(&wanted, matches, make)))
     }
 
     /// A free variable as a term.
@@ -386,8 +417,9 @@ impl Term {
     /// The distinct subterms for which `enter` holds, as far as it holds of those around them:
     /// outermost first, from left to right. They may have loose indices.
     pub fn subterms(self, enter: impl Fn(Term) -> bool) -> impl Iterator<Item = Term> {
-        let mut pending = vec![self];
-        let mut seen = HashSet::<usize>::new();
+        let room = if enter(self) { usize::from(self.size().min(56)) } else { 0 };
+        let (mut pending, mut seen) = (Vec::with_capacity(room), HashSet::with_capacity(room));
+        pending.extend((room > 0).then_some(self));
         std::iter::from_fn(move || {
             let term = std::iter::from_fn(|| pending.pop())
                 .find(|&term| enter(term) && seen.insert(term.id()))?;

@@ -263,7 +263,8 @@ pub(crate) fn lookup(types: &[(TypeVar, Type)], var: TypeVar) -> Option<Type> {
 
 /// The variables of several types, in order, each once.
 pub(crate) fn vars_of(mut pending: Vec<Type>) -> Vec<TypeVar> {
-    let (mut vars, mut seen) = (Vec::new(), HashSet::new());
+    pending.retain(|ty| ty.has_var());
+    let (mut vars, mut seen) = (Vec::new(), HashSet::with_capacity(pending.len().min(2) * 14));
     pending.reverse();
     while let Some(ty) = pending.pop() {
         if ty.has_var() && seen.insert(ty) {
