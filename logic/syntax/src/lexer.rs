@@ -129,7 +129,12 @@ pub(crate) fn alias(token: &str) -> Option<String> {
 }
 
 /// The length of `spelling`, if `input` starts with it and not with a longer word or punctuation.
+#[inline]
 pub(crate) fn spelled(input: &str, spelling: &str) -> Option<usize> {
+    // Most tokens that are tried differ at once.
+    if spelling.as_bytes().first().is_some_and(|first| input.as_bytes().first() != Some(first)) {
+        return None;
+    }
     let rest = input.strip_prefix(spelling)?;
     let runs_on = match spelling {
         ":" => rest.starts_with([':', '=']),

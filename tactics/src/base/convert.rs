@@ -1,8 +1,11 @@
 //! Conversion: equality by unfolding and computing. The kernel has no such notion, so where
 //! unification has relied on it, replay proves the equation by the same reductions.
 
-use irisrs_kernel::budget::deep;
-use irisrs_kernel::{Const, Origin, Term, Theorem, View, builtin, compute};
+use std::cell::RefCell;
+
+use hashbrown::hash_map::{Entry, HashMap};
+use irisrs_kernel::budget::{deep, unmetered};
+use irisrs_kernel::{Const, Origin, Term, Theorem, Type, Var, View, builtin, compute};
 
 use super::{Goal, Known, Prover, Result, Step, head_const, open_binder};
 use crate::hints::Opacity;
@@ -50,11 +53,33 @@ pub(crate) fn unfold_head(term: Term) -> Result<Option<Theorem>> {
     let (head, args) = term.spine();
     let defined = |c: &Const| matches!(c.origin(), Origin::Defined(_) | Origin::Recursive(_));
     let Some(constant) = head.as_const().filter(defined) else { return Ok(None) };
+    if head.has_meta() {
+        return Ok(Some(unfolding(constant, head.ty(), &args)?));
+    }
+    thread_local! {
+        /// `⊢ ∀ xs, head xs = body`, by the head and the number of arguments.
+        static GENERAL: RefCell<HashMap<(Term, usize), Theorem>> = RefCell::default();
+    }
+    // What is charged must not depend on what this thread has met before.
+    let general = GENERAL.with_borrow_mut(|known| match known.entry((head, args.len())) {
+        Entry::Occupied(known) => Result::Ok(known.get().clone()),
+        Entry::Vacant(place) => {
+            let variable = |(index, arg): (u32, &Term)| Var { index, ..Var::named("x", arg.ty()) };
+            let vars: Vec<Var> = (0..).zip(&args).map(variable).collect();
+            let terms: Vec<Term> = vars.iter().copied().map(Term::var).collect();
+            let prove = || unfolding(constant, head.ty(), &terms)?.forall_intro(&vars);
+            Ok(place.insert(unmetered(prove)?).clone())
+        }
+    })?;
+    Ok(Some(general.forall_elim(&args)?))
+}
+
+/// `⊢ constant args = body args`, with the constant at the type `ty`.
+fn unfolding(constant: Const, ty: Type, args: &[Term]) -> irisrs_kernel::Result<Theorem> {
     let mut types = Vec::new();
-    constant.ty().matches(head.ty(), &mut types);
+    constant.ty().matches(ty, &mut types);
     let definition = Theorem::definition(constant)?.instantiate_types(&types)?;
-    let apply = |equation: Theorem, &arg| equation.congruence(&Theorem::refl(arg)?);
-    Ok(Some(args.iter().try_fold(definition, apply)?))
+    args.iter().try_fold(definition, |equation, &arg| equation.congruence(&Theorem::refl(arg)?))
 }
 
 /// The position of the argument that computation waits for.
@@ -177,6 +202,22 @@ impl Prover<'_> {
         if a.ty() != b.ty() {
             return Ok(None);
         }
+        let (View::App(f, x), View::App(g, y)) = (a.view(), b.view()) else {
+            return self.equate_anew(a, b);
+        };
+        let Some(var) = x.as_var().filter(|_| x == y && !f.has_vars() && !g.has_vars()) else {
+            return self.equate_anew(a, b);
+        };
+        if let Some(functions) = self.store.equal_functions.get(&(f, g)) {
+            return Ok(Some(functions.congruence(&Theorem::refl(x)?)?));
+        }
+        let equation = self.equate_anew(a, b)?;
+        let functions = equation.as_ref().and_then(|equation| equation.abstraction(var).ok());
+        self.store.equal_functions.extend(functions.map(|functions| ((f, g), functions)));
+        Ok(equation)
+    }
+
+    fn equate_anew(&mut self, a: Term, b: Term) -> Result<Option<Theorem>> {
         deep(|| {
             if let Some(equation) = self.equate_parts(a, b)? {
                 return Ok(Some(equation));
@@ -212,8 +253,9 @@ impl Prover<'_> {
             }
             _ if a.head() == b.head() => {
                 let ((head, xs), (_, ys)) = (a.spine(), b.spine());
-                let mut equation = Theorem::refl(head)?;
-                for (x, y) in xs.into_iter().zip(ys) {
+                let shared = xs.iter().zip(&ys).take_while(|(x, y)| x == y).count();
+                let mut equation = Theorem::refl(head.apply(&xs[..shared])?)?;
+                for (x, y) in xs.into_iter().zip(ys).skip(shared) {
                     let Some(args) = self.equate(x, y)? else { return Ok(None) };
                     equation = equation.congruence(&args)?;
                 }

@@ -4,10 +4,20 @@
 //! priority, the latest first, and only if the heads of their arguments agree with the query. If
 //! none works, an input that is an abbreviation is unfolded and the search is repeated.
 
-use irisrs_kernel::{Const, Name, Term, Theorem, Type};
+use irisrs_kernel::{Const, Name, Term, Theorem, Type, View};
 
 use super::{Applied, Context, Known, Pf, Prover, Result, Step, Transparency};
 use super::{conclusion_of, head_const, open_binder, right_side, symmetric};
+
+/// `query` without its last arguments that are wholly unknown, if nothing else in it is unknown.
+fn given_part(mut query: Term) -> Option<Term> {
+    while query.has_meta() {
+        let View::App(function, arg) = query.view() else { return None };
+        arg.as_var().filter(|&var| var.meta && !function.has_free(var))?;
+        query = function;
+    }
+    Some(query)
+}
 
 impl Prover<'_> {
     /// Proves an application of a class, and so determines its outputs.
@@ -67,16 +77,20 @@ impl Prover<'_> {
             let proof = self.instance(&context, body)?;
             return Ok(proof.map(|proof| self.step(Step::ImpliesIntro(premise, proof))));
         }
-        let shared = locals.is_empty() && !query.has_meta();
-        if let Some(&known) = self.store.instances.get(&query).filter(|_| shared) {
-            return Ok(Some(known));
+        let given = given_part(query).filter(|_| locals.is_empty());
+        if let Some(&known) = given.and_then(|given| self.store.instances.get(&given))
+            && self.unify_with(Transparency::None, query, known.prop)?
+        {
+            return Ok(Some(known.proof));
         }
         let side_conditions = self.store.side_conditions;
         let proof = self.try_instances(context, locals, query)?;
-        if let Some(proof) =
-            proof.filter(|_| shared && side_conditions == self.store.side_conditions)
+        if let Some((given, proof)) = given.zip(proof)
+            && side_conditions == self.store.side_conditions
+            && let prop = self.resolve(query)?
+            && !prop.has_meta()
         {
-            self.store.remember_instance(query, proof);
+            self.store.remember_instance(given, Known { prop, proof });
         }
         Ok(proof)
     }

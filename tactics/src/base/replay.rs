@@ -9,7 +9,7 @@ use super::{Failure, Pf, Prover, Result, Step, symmetric, transitive};
 
 struct Replay<'p, 'a> {
     prover: &'p mut Prover<'a>,
-    steps: Vec<Step>,
+    steps: &'p [Step],
     /// The theorems of the steps so far. A step may be used many times.
     theorems: Vec<Option<Theorem>>,
     values: HashMap<u32, Term>,
@@ -24,28 +24,28 @@ impl Prover<'_> {
         let steps = std::mem::take(&mut self.store.steps);
         let theorems = vec![None; steps.len()];
         let (values, instances) = (HashMap::new(), HashMap::new());
-        let mut replay = Replay { prover: self, steps, theorems, values, instances };
-        let theorem = replay.all(proof);
-        self.store.steps = replay.steps;
+        let theorem =
+            Replay { prover: self, steps: &steps, theorems, values, instances }.all(proof);
+        self.store.steps = steps;
         theorem
     }
 }
 
-/// The steps that a step uses.
-fn premises(step: &Step) -> Vec<Pf> {
+/// Visits the steps that a step uses.
+fn premises(step: &Step, mut visit: impl FnMut(Pf)) {
     match *step {
-        Step::Hole(_) | Step::Theorem(..) | Step::Assume(_) | Step::Refl(_) => Vec::new(),
-        Step::Lemma(_, _, ref premises) => premises.clone(),
+        Step::Hole(_) | Step::Theorem(..) | Step::Assume(_) | Step::Refl(_) => {}
+        Step::Lemma(_, _, ref premises) => premises.iter().copied().for_each(visit),
         Step::Convert(a, _)
         | Step::ImpliesIntro(_, a)
         | Step::ForallIntro(_, a)
         | Step::ForallElim(a, _)
         | Step::Symmetry(a)
-        | Step::Abstraction(_, a) => vec![a],
+        | Step::Abstraction(_, a) => visit(a),
         Step::ImpliesElim(a, b)
         | Step::Transitivity(a, b)
         | Step::Congruence(a, b)
-        | Step::Transport(a, b) => vec![a, b],
+        | Step::Transport(a, b) => [a, b].into_iter().for_each(visit),
     }
 }
 
@@ -59,12 +59,12 @@ impl Replay<'_, '_> {
                 continue;
             }
             if ready {
-                let step = self.steps[index].clone();
+                let step = &self.steps[index];
                 self.theorems[index] = Some(deep(|| self.infer(step))?);
             } else {
                 irisrs_kernel::budget::spend(1)?;
                 pending.push((proof, true));
-                pending.extend(premises(&self.steps[index]).into_iter().map(|p| (p, false)));
+                premises(&self.steps[index], |premise| pending.push((premise, false)));
             }
         }
         self.get(root)
@@ -79,25 +79,29 @@ impl Replay<'_, '_> {
     }
 
     fn terms(&mut self, terms: &[Term]) -> Result<Vec<Term>> {
-        terms.iter().map(|&term| self.term(term)).collect()
+        let mut resolved = Vec::with_capacity(terms.len());
+        for &term in terms {
+            resolved.push(self.term(term)?);
+        }
+        Ok(resolved)
     }
 
     fn var(&self, var: Var) -> Var {
         Var { ty: self.prover.store.types.resolve(var.ty), ..var }
     }
 
-    fn infer(&mut self, step: Step) -> Result<Theorem> {
-        Ok(match step {
+    fn infer(&mut self, step: &Step) -> Result<Theorem> {
+        Ok(match *step {
             Step::Hole(_) => return Err(Failure::new("a goal is left without a proof")),
             Step::Convert(proof, prop) => {
                 let prop = self.term(prop)?;
                 self.convert(self.get(proof)?, prop)?
             }
-            Step::Theorem(theorem, types) => self.theorem(theorem, &types)?,
-            Step::Lemma(fact, terms, premises) => {
-                let terms = self.terms(&terms)?;
-                let mut theorem = self.at_types_of(&fact, &terms)?.forall_elim(&terms)?;
-                for premise in premises {
+            Step::Theorem(ref theorem, ref types) => self.theorem(theorem.clone(), types)?,
+            Step::Lemma(ref fact, ref terms, ref premises) => {
+                let terms = self.terms(terms)?;
+                let mut theorem = self.at_types_of(fact, &terms)?.forall_elim(&terms)?;
+                for &premise in premises {
                     theorem = self.modus_ponens(&theorem, premise)?;
                 }
                 theorem
@@ -105,11 +109,13 @@ impl Replay<'_, '_> {
             Step::Assume(prop) => Theorem::assume(self.term(prop)?)?,
             Step::ImpliesIntro(prop, proof) => self.get(proof)?.implies_intro(self.term(prop)?)?,
             Step::ImpliesElim(major, minor) => self.modus_ponens(&self.get(major)?, minor)?,
-            Step::ForallIntro(vars, proof) => {
-                let vars: Vec<Var> = vars.into_iter().map(|var| self.var(var)).collect();
+            Step::ForallIntro(ref vars, proof) => {
+                let vars: Vec<Var> = vars.iter().map(|&var| self.var(var)).collect();
                 self.get(proof)?.forall_intro(&vars)?
             }
-            Step::ForallElim(proof, terms) => self.get(proof)?.forall_elim(&self.terms(&terms)?)?,
+            Step::ForallElim(proof, ref terms) => {
+                self.get(proof)?.forall_elim(&self.terms(terms)?)?
+            }
             Step::Refl(term) => Theorem::refl(self.term(term)?)?,
             Step::Symmetry(proof) => symmetric(&self.get(proof)?)?,
             Step::Transitivity(first, second) => {

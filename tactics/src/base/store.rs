@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use irisrs_kernel::budget::{self, deep};
-use irisrs_kernel::{Name, Term, Theorem, Type, TypeVar, Var};
+use irisrs_kernel::{Name, Term, Theorem, Type, TypeVar, TypeView, Var, View};
 use irisrs_syntax::{Fact, TypeMetas};
 
 use super::{Context, Failure, Goal, Result};
@@ -69,14 +69,16 @@ pub(crate) struct Store {
     pub(super) steps: Vec<Step>,
     pub(super) metas: Vec<Meta>,
     pub(crate) types: TypeMetas,
-    /// Instances that were found without the help of any hypothesis.
-    pub(super) instances: HashMap<Term, Pf>,
+    /// Instances that were found without the help of any hypothesis, by what was given of them.
+    pub(super) instances: HashMap<Term, Known>,
     /// Counts the premises of instances that were handed to a solver, which may use hypotheses.
     pub(super) side_conditions: u64,
     /// The goal that introducing `<affine> □` left, if that was the last modality introduced.
     pub(crate) boxed_last: Option<Pf>,
     /// What some functions of long programs evaluate to, unless that is large too. No undoing affects it.
     pub(crate) summaries: HashMap<Term, Option<Theorem>>,
+    /// That two functions without variables are equal, where they were found convertible at a variable.
+    pub(super) equal_functions: HashMap<(Term, Term), Theorem>,
     /// For a goal that a tactic came to by a choice of its own, the goal before that choice.
     guesses: HashMap<u32, Goal>,
     /// The terms that `match goal` has named, while a branch of it runs.
@@ -111,23 +113,64 @@ impl Store {
         if !term.has_meta() {
             return Ok(term);
         }
-        let mut types: Vec<(TypeVar, Type)> = Vec::new();
-        for part in term.subterms(|part| part.has_meta() && part.has_type_var()) {
-            for var in if part.ty().has_meta() { part.ty().vars() } else { Vec::new() } {
-                if var.meta && types.iter().all(|&(known, _)| known != var) {
-                    types.push((var, self.types.resolve(Type::var(var))));
-                }
-            }
-        }
+        let mut types = Vec::new();
+        self.types_in(term, &mut HashSet::new(), &mut types)?;
         term.instantiate_metas(&types, &mut |var| {
             if let Some(&known) = memo.get(&var.index) {
                 return Ok(Some(known));
             }
-            let Some(value) = self.value_of(var) else { return Ok(None) };
+            let value = match self.value_of(var) {
+                Some(value) if value.has_meta() => value,
+                settled => return Ok(settled),
+            };
             let value = deep(|| self.resolve_with(value, memo))?;
             memo.insert(var.index, value);
             Ok(Some(value))
         })
+    }
+
+    /// Adds the values of the unification variables for types that `term` has.
+    fn types_in(
+        &self,
+        mut term: Term,
+        seen: &mut HashSet<usize>,
+        found: &mut Vec<(TypeVar, Type)>,
+    ) -> irisrs_kernel::Result<()> {
+        while term.has_meta() && term.has_type_var() && (term.size() < 64 || seen.insert(term.id()))
+        {
+            term = match term.view() {
+                View::App(function, arg) => {
+                    deep(|| self.types_in(arg, seen, found))?;
+                    function
+                }
+                View::Lam(_, ty, body) => {
+                    self.values_in(ty, found)?;
+                    body
+                }
+                _ => return self.values_in(term.ty(), found),
+            };
+        }
+        Ok(())
+    }
+
+    fn values_in(&self, ty: Type, found: &mut Vec<(TypeVar, Type)>) -> irisrs_kernel::Result<()> {
+        if !ty.has_meta() {
+            return Ok(());
+        }
+        match ty.bounded()?.view() {
+            TypeView::Var(var) => {
+                if found.iter().all(|&(known, _)| known != var) {
+                    found.push((var, self.types.resolve(ty)));
+                }
+                Ok(())
+            }
+            TypeView::Fun(from, to) => {
+                deep(|| [from, to].into_iter().try_for_each(|part| self.values_in(part, found)))
+            }
+            TypeView::App(_, args) => {
+                deep(|| args.iter().try_for_each(|&part| self.values_in(part, found)))
+            }
+        }
     }
 
     pub(crate) fn introduces(&self, prop: Term) -> bool {
@@ -144,9 +187,9 @@ impl Store {
         self.trail.push(Undo::Meta(index, old));
     }
 
-    pub(super) fn remember_instance(&mut self, goal: Term, proof: Pf) {
-        self.instances.insert(goal, proof);
-        self.trail.push(Undo::Remembered(goal));
+    pub(super) fn remember_instance(&mut self, given: Term, instance: Known) {
+        self.instances.insert(given, instance);
+        self.trail.push(Undo::Remembered(given));
     }
 }
 

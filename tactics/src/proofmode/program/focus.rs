@@ -1,6 +1,6 @@
 //! Finding where a program takes its next step, and what is left once it has.
 
-use irisrs_kernel::{Name, Term, Var, View};
+use irisrs_kernel::{Name, Origin, Term, Var, View};
 
 use super::effects::{EFFECTS, concluded};
 use crate::base::{
@@ -160,9 +160,11 @@ impl Prover<'_> {
         accept: impl Fn(&mut Self, Applied) -> Result<Option<T>>,
     ) -> Result<Option<T>> {
         for fact in self.env.hints.lemmas(database) {
-            let key = subject(conclusion_of(fact.theorem.conclusion()))
-                .map(|(_, pattern)| head_const(pattern));
-            if key.is_none_or(|key| key.is_some() && key != head_const(expr)) {
+            let may_fit = |(_, pattern): (Term, Term)| {
+                head_const(pattern).is_none_or(|key| Some(key) == head_const(expr))
+                    && !clash(pattern, expr)
+            };
+            if !subject(conclusion_of(fact.theorem.conclusion())).is_some_and(may_fit) {
                 continue;
             }
             let fit = |p: &mut Self| {
@@ -424,8 +426,25 @@ fn absorbs_view_shift(prop: Term) -> bool {
 
 /// The first two arguments of a proposition.
 pub(super) fn first_two(prop: Term) -> Option<(Term, Term)> {
-    let args = prop.spine().1;
-    Some((*args.first()?, *args.get(1)?))
+    let (mut rest, mut first, mut second) = (prop, None, None);
+    while let View::App(function, arg) = rest.view() {
+        (rest, first, second) = (function, Some(arg), first);
+    }
+    first.zip(second)
+}
+
+/// Whether two terms have different constructors at one place, so that they cannot be unified.
+fn clash(mut pattern: Term, mut term: Term) -> bool {
+    let constructor =
+        |term| head_const(term).filter(|c| matches!(c.origin(), Origin::Constructor(..)));
+    let Some((wanted, found)) = constructor(pattern).zip(constructor(term)) else { return false };
+    while let (View::App(f, x), View::App(g, y)) = (pattern.view(), term.view()) {
+        if wanted != found || (x.size() < 100 && clash(x, y)) {
+            return true;
+        }
+        (pattern, term) = (f, g);
+    }
+    wanted != found
 }
 
 fn first_two_of_left_side(prop: Term) -> Option<(Term, Term)> {
