@@ -71,6 +71,49 @@ fn a_name_that_hides_one_of_the_library_is_qualified() {
 }
 
 #[test]
+fn the_name_of_a_file_does_not_disguise_a_statement() {
+    let falsity = "Definition False := 0 = 0. Goal False. unfold False. reflexivity. Qed.";
+    let of_nat = "Definition of_nat (n : nat) := 0. Goal of_nat 1 = 0. reflexivity. Qed.";
+    for (file, script, statement) in
+        [("Z", of_nat, "script.Z.of_nat 1 = 0"), ("1 = 2 ∧ a", falsity, "_1___2___a.False")]
+    {
+        let sandbox = Sandbox::new();
+        let run = sandbox.bare(&format!("{file}.irisrs"), script).run("audit --json .");
+        assert_eq!(run.exits(0).objects()[0]["statement"], statement);
+    }
+}
+
+#[test]
+fn two_definitions_with_one_qualified_name_are_told_apart() {
+    let sandbox = Sandbox::new();
+    sandbox.bare("m.irisrs", "Module n. Definition goal := False. End n.");
+    sandbox.bare("m/n.irisrs", "Definition goal := 0 = 0.");
+    sandbox.bare("a.irisrs", "Require m.n. Goal goal. unfold goal. reflexivity. Qed. Require m.");
+    let objects = sandbox.run("audit --json a.irisrs").exits(0).objects();
+    assert_eq!(objects[0]["statement"], "script.m.n.goal");
+}
+
+#[test]
+fn a_string_cannot_steer_the_terminal() {
+    let string = "\"\u{1b}[8m\u{9b}\u{202e}\"";
+    let sandbox = Sandbox::new();
+    sandbox.bare("a.irisrs", &format!("Goal {string} = {string}. reflexivity. Qed."));
+    let escaped = r#""\u001b[8m\u009b\u202e""#;
+    sandbox.run("audit a.irisrs").exits(0).prints(&format!("{escaped} = {escaped}"));
+    let objects = sandbox.run("audit --json a.irisrs").objects();
+    assert_eq!(objects[0]["statement"], format!("{string} = {string}"));
+}
+
+#[test]
+fn a_lemma_that_uses_a_hypothesis_of_its_section_is_not_called_closed() {
+    let script = "Section s. Hypothesis wrong : 0 = 1. Hypothesis unused : 1 = 2.
+        Lemma same : 0 = 1. exact wrong. Qed. Print Assumptions same. End s. Print Assumptions same.";
+    let run = Sandbox::new().bare("a.irisrs", script).run("check a.irisrs");
+    let expected = "Section hypotheses:\nwrong : 0 = 1\nClosed under the global context\n";
+    assert_eq!(run.exits(0).out, expected);
+}
+
+#[test]
 fn the_notations_of_a_script_are_not_used() {
     assert_worded("Notation False := (0 = 0). Goal False. done. Qed.", "0 = 0");
     assert_worded(

@@ -22,7 +22,23 @@ static CLOSED: AtomicBool = AtomicBool::new(false);
 
 /// Writes a line to the standard output.
 pub(super) fn say(text: impl Display) {
-    CLOSED.fetch_or(stdout().write_all(format!("{text}\n").as_bytes()).is_err(), Ordering::Relaxed);
+    let line = inert(&format!("{text}\n"));
+    CLOSED.fetch_or(stdout().write_all(line.as_bytes()).is_err(), Ordering::Relaxed);
+}
+
+/// `text` without the characters by which a script's string could hide or reorder what a terminal
+/// shows. They are escaped as in JSON, whose meaning thus stays.
+fn inert(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for c in text.chars() {
+        let reorders = matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        if reorders || (c.is_control() && !matches!(c, '\n' | '\t')) {
+            shown += &format!("\\u{:04x}", u32::from(c));
+        } else {
+            shown.push(c);
+        }
+    }
+    shown
 }
 
 /// Writes a line to the standard error.

@@ -120,8 +120,19 @@ impl Session {
         for axiom in fact.theorem.axioms().into_iter().filter(|&a| !irisrs_rules::is_rule(a)) {
             lines.push(self.labelled(axiom.name.as_str(), ":", &self.term(axiom.statement)));
         }
-        let heading = if lines.is_empty() { "Closed under the global context" } else { "Axioms:" };
-        lines.insert(0, heading.to_owned());
+        if !lines.is_empty() {
+            lines.insert(0, "Axioms:".to_owned());
+        }
+        let assumed: Vec<String> = (self.scope().section_hypotheses().iter())
+            .filter(|other| fact.theorem.hypotheses().contains(&other.theorem.conclusion()))
+            .map(|hypothesis| self.fact(hypothesis))
+            .collect();
+        if !assumed.is_empty() {
+            lines.push(format!("Section hypotheses:\n{}", assumed.join("\n")));
+        }
+        if lines.is_empty() {
+            lines.push("Closed under the global context".to_owned());
+        }
         let rules: Vec<&str> = Trust::of(&fact.theorem).rules.iter().map(|r| r.as_str()).collect();
         if !rules.is_empty() {
             lines.push(format!("Primitive rules: {}", rules.join(", ")));

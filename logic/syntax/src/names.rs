@@ -4,6 +4,8 @@ use hashbrown::DefaultHashBuilder;
 use irisrs_kernel::Name;
 use rpds::HashTrieMapSync;
 
+use crate::lexer;
+
 /// The name `name` in the module `prefix`, which may be empty.
 pub fn qualified(prefix: &str, name: &str) -> Name {
     if prefix.is_empty() { Name::new(name) } else { Name::new(&format!("{prefix}.{name}")) }
@@ -29,6 +31,16 @@ pub(crate) fn suffixes(name: Name) -> impl Iterator<Item = &'static str> {
     name.rmatch_indices('.').map(move |(dot, _)| &name[dot + 1..]).chain([name])
 }
 
+/// `name` with each part of its module made a word. A file may be called anything.
+fn in_words(name: Name) -> Name {
+    let Some((module, base)) = name.as_str().rsplit_once('.') else { return name };
+    let word = |part: &str| {
+        let part = part.replace(|c| !lexer::continues_word(c), "_");
+        if lexer::is_word(&part) { part } else { format!("_{part}") }
+    };
+    qualified(&module.split('.').map(word).collect::<Vec<_>>().join("."), base)
+}
+
 /// A persistent table, filed by the last part of each name. Later entries shadow earlier ones.
 #[derive(Clone)]
 pub(crate) struct Names<T>(HashTrieMapSync<&'static str, Vec<(Name, T)>, DefaultHashBuilder>);
@@ -48,8 +60,13 @@ impl<T: Clone> Names<T> {
         }
     }
 
-    /// Adds an entry that shadows none.
+    /// Adds an entry that shadows none, and that has a spelling of its own. If all of `name` means
+    /// another entry, that spelling has `script.` in front.
     pub fn insert_behind(&mut self, name: Name, value: T) {
+        let mut name = in_words(name);
+        while self.get(name.as_str()).is_some() {
+            name = qualified("script", name.as_str());
+        }
         match self.0.get_mut(name.base()) {
             Some(entries) => entries.insert(0, (name, value)),
             None => self.insert(name, value),
