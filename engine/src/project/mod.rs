@@ -9,7 +9,7 @@ mod schedule;
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, Once, OnceLock, PoisonError};
 
 use blake3::Hash;
 use hashbrown::{HashMap, HashSet};
@@ -92,6 +92,9 @@ pub type Observer<'a> = &'a (dyn Fn(Progress) + Sync);
 impl Project {
     /// A project in which the folders among `paths` bound the search for imports.
     pub fn new(paths: &[PathBuf], cache: Option<Cache>) -> Project {
+        // The primitive rules are built while the files are found and read.
+        static RULES: Once = Once::new();
+        RULES.call_once(|| schedule::in_advance(|| drop(World::initial())));
         Project { finder: Finder::new(paths), cache, modules: Mutex::default() }
     }
 
@@ -154,12 +157,11 @@ impl Project {
             let mut modules = self.modules.lock().unwrap_or_else(PoisonError::into_inner);
             nodes.iter().map(|node| Arc::clone(modules.entry(node.key).or_default())).collect()
         };
-        // One more job builds the primitive rules, while the first modules wait for each other.
-        let needs: Vec<Vec<usize>> = nodes.iter().map(Node::needs).chain([Vec::new()]).collect();
+        let needs: Vec<Vec<usize>> = nodes.iter().map(Node::needs).collect();
         let total = nodes.iter().map(|node| node.source.text().len()).sum();
         let done = AtomicUsize::new(0);
         schedule::run(&needs, |position, helpers| {
-            let Some(node) = nodes.get(position) else { return drop(World::initial()) };
+            let node = &nodes[position];
             let mut reached = 0;
             let mut reach = |offset: usize| {
                 let more = offset - std::mem::replace(&mut reached, offset);

@@ -16,10 +16,25 @@ const SPACE_PER_WORKER: usize = 1 << 30;
 
 /// Runs `work` on a thread with a large stack, or on this one if no thread can be had.
 pub fn on_large_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
-    thread::scope(|scope| match Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, &work) {
+    let work = || {
+        reserve_heap();
+        work()
+    };
+    thread::scope(|scope| match Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work) {
         Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
         Err(_) => work(),
     })
+}
+
+/// Starts `work`, which would otherwise be done when it is needed, if there is a core for it.
+pub(super) fn in_advance(work: fn()) {
+    if workers() > 1 {
+        let work = move || {
+            reserve_heap();
+            work();
+        };
+        Builder::new().spawn(work).ok();
+    }
 }
 
 /// Calls `job` on each index of `needs`, once the jobs listed there are done. Those have smaller

@@ -96,6 +96,7 @@ impl Change for Types<'_> {
     fn leaf(&mut self, term: Term, _: u32) -> Result<Term> {
         let ty = self.binder(term.ty())?;
         Ok(match term.view() {
+            _ if ty == term.ty() => term,
             View::Var(var) => Term::var(Var { ty, ..var }),
             View::Bound(index) => Term::bound(index, ty)?,
             View::Const(constant) => Term::instance(constant, ty),

@@ -1,6 +1,6 @@
 //! Hash-consing: one value has one address, and two values never share one.
 
-use irisrs_kernel::{Name, TypeView};
+use irisrs_kernel::{Name, Term, Type, TypeView};
 
 use crate::support::*;
 
@@ -42,4 +42,26 @@ fn equal_lists_of_type_arguments_are_one() {
             _ => panic!("a datatype is an application"),
         });
     assert!(std::ptr::eq(first, second));
+}
+
+/// Each part is in many terms, and the threads meet those in opposite orders.
+#[test]
+fn terms_that_share_their_parts_are_each_made_once() {
+    let f = var("shared_function", Type::curried(&[nat(), nat()], nat()));
+    let x = var("shared_variable", nat());
+    let build = |backwards: bool| {
+        let mut pairs: Vec<(usize, usize)> = (0..1600).map(|n| (n / 40, n % 40)).collect();
+        pairs.sort_by_key(|&(m, n)| if backwards { (40 - n, 40 - m) } else { (m, n) });
+        let part = |n: usize| app(f, &[x, Term::nat(n)]);
+        let mut terms: Vec<_> =
+            pairs.iter().map(|&(m, n)| ((m, n), lam(&[x], app(f, &[part(m), part(n)])))).collect();
+        terms.sort_by_key(|&(pair, _)| pair);
+        terms.into_iter().map(|(_, term)| term.id()).collect::<Vec<usize>>()
+    };
+    let (first, second) = std::thread::scope(|scope| {
+        let other = scope.spawn(|| build(true));
+        (build(false), other.join().unwrap())
+    });
+    assert_eq!(first, second);
+    assert_eq!(first.iter().collect::<std::collections::HashSet<_>>().len(), 1600);
 }

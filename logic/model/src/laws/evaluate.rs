@@ -66,7 +66,8 @@ pub(super) struct Evaluator {
     pub rethinks: bool,
     /// The earliest frame that the present call has relied on.
     relied: usize,
-    remembered: HashMap<Call, (Value, bool)>,
+    /// The values of closed terms, which are few and often asked for, and those of applications.
+    remembered: [HashMap<Call, (Value, bool)>; 2],
 }
 
 /// What the type variables of a constant stand for in `head`.
@@ -87,7 +88,7 @@ impl Evaluator {
             doubt: false,
             rethinks: false,
             relied: usize::MAX,
-            remembered: HashMap::new(),
+            remembered: Default::default(),
         }
     }
 
@@ -108,7 +109,8 @@ impl Evaluator {
         call: Call,
         work: impl FnOnce(&mut Self) -> Result<Value>,
     ) -> Result<Value> {
-        if let Some(&(value, doubt)) = self.remembered.get(&call)
+        let table = usize::from(matches!(call, Call::Applied(..)));
+        if let Some(&(value, doubt)) = self.remembered[table].get(&call)
             && !(doubt && self.rethinks)
         {
             self.doubt |= doubt;
@@ -120,10 +122,10 @@ impl Evaluator {
         self.rely_on(outer);
         let (value, doubt) = result?;
         if is_absolute && !(doubt && self.rethinks) {
-            if self.remembered.len() >= MAX_REMEMBERED {
-                self.remembered.clear();
+            if self.remembered[table].len() >= MAX_REMEMBERED {
+                self.remembered[table].clear();
             }
-            self.remembered.insert(call, (value, doubt));
+            self.remembered[table].insert(call, (value, doubt));
         }
         self.doubt |= doubt;
         Ok(value)
