@@ -11,10 +11,7 @@ pub(super) const TACTICS: &[Entry] = &[
         let _ = parser.string();
         run(|_, goal| Ok(vec![goal]))
     }),
-    Entry("fail", "fails, with an optional message", |parser| {
-        let message = parser.string().map_or_else(|_| "failed".to_owned(), |(text, _)| text);
-        run(move |_, _| Err(Failure::new(message.clone())))
-    }),
+    Entry("fail", "`fail \"text\" x \"text\"`: fails, with an optional message", fail),
     Entry("try", "`try t`: t, or nothing if it fails", |parser| {
         let tactic = simple_tactic(parser)?;
         run(move |p, goal| {
@@ -296,5 +293,27 @@ fn atom(parser: &mut Parser) -> Parsed {
     run(move |p, goal| {
         let context = goal.context.clone();
         tactic.0(p, goal).map_err(|failure| failure.at(span).within(label).in_context(&context))
+    })
+}
+
+/// Reads a message: a string, and then any strings and terms.
+fn fail(parser: &mut Parser) -> Parsed {
+    let Ok((mut message, _)) = parser.string() else {
+        return run(|_, _| Err(Failure::new("failed")));
+    };
+    let mut exprs = Vec::new();
+    while parser.starts_atom() {
+        if let Ok((text, _)) = parser.string() {
+            message += if text.starts_with([',', ':']) { "" } else { " " };
+            message += &text;
+        } else {
+            exprs.push(parser.expr(0)?);
+            message += " {}";
+        }
+    }
+    run(move |p, goal| {
+        let terms = exprs.iter().map(|expr| p.term(&goal.context, expr, None));
+        let terms = terms.collect::<crate::base::Result<Vec<_>>>()?;
+        Err(p.failure(message.clone(), &terms).in_context(&goal.context))
     })
 }
