@@ -1,7 +1,8 @@
 //! What checking has to say about a place in a script, as data.
 
 use irisrs_kernel::archive::{Reader, Writer};
-use irisrs_syntax::{Error, ErrorKind, Span};
+pub use irisrs_syntax::ErrorKind as Kind;
+use irisrs_syntax::{Error, Span};
 
 /// An error, a use of an assumption, or the answer to a query such as `Check`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,48 +19,6 @@ pub struct Diagnostic {
     pub note: Option<String>,
     /// A likely fix.
     pub hint: Option<String>,
-}
-
-/// The sorts of [`Diagnostic`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    /// The text does not parse.
-    Syntax,
-    /// A name or a module is unknown, or is taken.
-    Name,
-    /// A term is ill typed.
-    Type,
-    /// A definition breaks a side condition.
-    Definition,
-    /// A proof does not go through.
-    Tactic,
-    /// Something is accepted without proof.
-    Admitted,
-    /// A limit was reached, so that nothing is known.
-    Limit,
-    /// The answer to a query: nothing is wrong.
-    Answer,
-}
-
-impl Kind {
-    /// Its name in messages.
-    pub fn name(self) -> &'static str {
-        match self {
-            Kind::Syntax => "syntax",
-            Kind::Name => "name",
-            Kind::Type => "type",
-            Kind::Definition => "definition",
-            Kind::Tactic => "tactic",
-            Kind::Admitted => "admitted",
-            Kind::Limit => "limit",
-            Kind::Answer => "answer",
-        }
-    }
-
-    /// Whether it means that a sentence was refused.
-    pub fn is_error(self) -> bool {
-        !matches!(self, Kind::Admitted | Kind::Answer)
-    }
 }
 
 impl Diagnostic {
@@ -93,15 +52,6 @@ impl Diagnostic {
 
 impl From<Error> for Diagnostic {
     fn from(error: Error) -> Diagnostic {
-        let kind = match error.kind {
-            ErrorKind::Syntax => Kind::Syntax,
-            ErrorKind::Name => Kind::Name,
-            ErrorKind::Type => Kind::Type,
-            ErrorKind::Definition => Kind::Definition,
-            ErrorKind::Tactic => Kind::Tactic,
-            ErrorKind::Admitted => Kind::Admitted,
-            ErrorKind::Limit => Kind::Limit,
-        };
-        Diagnostic { hint: error.hint, ..Diagnostic::new(kind, error.span, error.message) }
+        Diagnostic { hint: error.hint, ..Diagnostic::new(error.kind, error.span, error.message) }
     }
 }

@@ -28,7 +28,7 @@ impl Span {
     }
 }
 
-/// What sort of thing went wrong.
+/// What sort of thing a message about a script says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum ErrorKind {
     /// The text does not parse.
@@ -45,11 +45,13 @@ pub enum ErrorKind {
     Admitted,
     /// A limit was reached, so nothing is known to be wrong.
     Limit,
+    /// The answer to a query: nothing is wrong. No [`Error`] has this kind.
+    Answer,
 }
 
 impl ErrorKind {
     /// The name that diagnostics give it.
-    pub fn as_str(self) -> &'static str {
+    pub fn name(self) -> &'static str {
         match self {
             ErrorKind::Syntax => "syntax",
             ErrorKind::Name => "name",
@@ -58,7 +60,18 @@ impl ErrorKind {
             ErrorKind::Tactic => "tactic",
             ErrorKind::Admitted => "admitted",
             ErrorKind::Limit => "limit",
+            ErrorKind::Answer => "answer",
         }
+    }
+
+    /// The same as [`ErrorKind::name`].
+    pub fn as_str(self) -> &'static str {
+        self.name()
+    }
+
+    /// Whether it means that a sentence was refused.
+    pub fn is_error(self) -> bool {
+        !matches!(self, ErrorKind::Admitted | ErrorKind::Answer)
     }
 }
 
