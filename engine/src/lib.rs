@@ -17,12 +17,14 @@ pub mod script;
 
 mod diagnostic;
 mod drawing;
+mod library;
 mod lsp;
 mod module;
 mod outline;
 mod pages;
 mod session;
 mod source;
+mod symbols;
 mod world;
 
 pub use diagnostic::{Diagnostic, Kind};

@@ -19,7 +19,7 @@ pub enum DecodeError {
     #[error("it begins as UTF-16 but is damaged; save it as UTF-8")]
     DamagedUtf16,
     /// They hold a zero character.
-    #[error("it is not a text file; save it as UTF-8")]
+    #[error("it has a zero byte, so it is not a text file; save it as UTF-8")]
     Binary,
 }
 

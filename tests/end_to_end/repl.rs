@@ -78,3 +78,12 @@ fn input_that_ends_inside_a_sentence_is_an_error() {
     converse(&sandbox, "Unset Prelude.\nCheck 1").exits(1).complains("<input>:2:1");
     converse(&sandbox, "help\n:help reflexivity\n:quit\nCheck").exits(0).prints(":save FILE");
 }
+
+#[test]
+fn going_back_is_not_disturbed_by_a_hint_that_the_proof_has_declared() {
+    let input = "
+        Definition c := 1. Goal c = 1 ∧ True.
+        split. unfold c. Ltac finish := reflexivity. finish. Ltac finish := fail. idtac.
+        Undo. exact I. Qed.";
+    converse(&Sandbox::new(), input).exits(0).prints("is proved.");
+}

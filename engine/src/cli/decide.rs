@@ -2,10 +2,10 @@
 
 use clap::Args;
 
-use super::Status;
 use super::draw::Draw;
 use super::imports::{Imports, REPORTER};
 use super::output::say;
+use super::{Status, within_memory};
 use crate::diagnostic::Kind;
 use crate::drawing::countermodel;
 use crate::project::on_large_stack;
@@ -25,11 +25,10 @@ pub(super) struct Options {
 
 pub(super) fn run(options: &Options) -> Status {
     on_large_stack(|| match options.imports.session(&[]) {
-        Some(session) => decide(
-            &session,
-            &Source::new("<entailment>", options.entailment.as_str()),
-            &options.draw,
-        ),
+        Some(session) => {
+            let source = Source::new("<entailment>", options.entailment.as_str());
+            within_memory(|| decide(&session, &source, &options.draw))
+        }
         None => Status::WrongCall,
     })
 }

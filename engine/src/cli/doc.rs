@@ -7,7 +7,7 @@ use clap::Args;
 use super::output::{Reporter, complain, count, note};
 use super::{Caching, Status, check};
 use crate::pages;
-use crate::project::on_large_stack;
+use crate::project::{on_large_stack, within_cap};
 
 #[derive(Args)]
 pub(super) struct Options {
@@ -29,7 +29,12 @@ pub(super) fn run(options: &Options) -> Status {
         note("No page is written.");
         return status;
     }
-    if let Err(error) = pages::write(&on_large_stack(|| pages::site(&outcome)), &options.output) {
+    let (site, interrupted) = within_cap(|| on_large_stack(|| pages::site(&outcome)));
+    if interrupted {
+        note("No page is written, because memory was running out.");
+        return Status::Undecided;
+    }
+    if let Err(error) = pages::write(&site, &options.output) {
         complain(error);
         return Status::WrongCall;
     }

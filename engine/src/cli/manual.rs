@@ -1,7 +1,9 @@
 //! What the program says of itself: the examples of `--help`, shell completions and the man page.
 
 use std::io;
+use std::path::Path;
 
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Command, CommandFactory, FromArgMatches};
 use clap_complete::Shell;
 use clap_mangen::Man;
@@ -67,7 +69,19 @@ fn command() -> Command {
 
 /// Reads the arguments. After `--help` or a wrong call, the program ends here.
 pub(super) fn parse() -> Cli {
-    Cli::from_arg_matches(&command().get_matches()).unwrap_or_else(|error| error.exit())
+    let matches = command().try_get_matches().map_err(with_tip);
+    matches.and_then(|matches| Cli::from_arg_matches(&matches)).unwrap_or_else(|error| error.exit())
+}
+
+/// Says how to check a script that is given in place of a command.
+fn with_tip(mut error: clap::Error) -> clap::Error {
+    let word = error.get(ContextKind::InvalidSubcommand).map(ToString::to_string);
+    let is_unknown = error.kind() == ErrorKind::InvalidSubcommand;
+    if let Some(path) = word.filter(|word| is_unknown && Path::new(word).exists()) {
+        let tip = format!("to check it, run `irisrs check {path}`");
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    }
+    error
 }
 
 pub(super) fn completions(shell: Shell) -> Status {

@@ -111,11 +111,15 @@ impl Caching {
 
     /// Checks `paths`, with a progress bar if that takes long.
     fn check(&self, paths: &[PathBuf]) -> Outcome {
-        let check = || progress::shown(|observer| self.project(paths).check(paths, observer));
-        let (outcome, interrupted) = within_cap(check);
-        if interrupted {
-            output::note("Checking was interrupted, because memory was running out.");
-        }
-        outcome
+        within_memory(|| progress::shown(|observer| self.project(paths).check(paths, observer)))
     }
+}
+
+/// Runs `work`, and says so if the cap on memory has interrupted it.
+fn within_memory<T>(work: impl FnOnce() -> T) -> T {
+    let (result, interrupted) = within_cap(work);
+    if interrupted {
+        output::note("Checking was interrupted, because memory was running out.");
+    }
+    result
 }

@@ -51,6 +51,13 @@ pub(super) fn is_closed() -> bool {
     CLOSED.load(Ordering::Relaxed)
 }
 
+/// Empties the terminal, if there is one, so that what it shows next is all that counts.
+pub(super) fn clear_screen() {
+    if is_capable_terminal() {
+        stderr().write_all(b"\x1b[H\x1b[2J").ok();
+    }
+}
+
 /// Writes an error that belongs to no place in a script.
 pub(super) fn complain(message: impl Display) {
     note(renderer().render(&[Group::with_title(Level::ERROR.primary_title(message.to_string()))]));
@@ -143,6 +150,9 @@ fn abridged(goal: &str) -> String {
 
 fn renderer() -> Renderer {
     let refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
-    let dumb = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
-    if stderr().is_terminal() && !refused && !dumb { Renderer::styled() } else { Renderer::plain() }
+    if is_capable_terminal() && !refused { Renderer::styled() } else { Renderer::plain() }
+}
+
+fn is_capable_terminal() -> bool {
+    stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
 }

@@ -9,9 +9,9 @@ use std::time::Duration;
 
 use notify::{Event, EventKind, RecursiveMode, Watcher};
 
-use super::output::{complain, is_closed, note};
+use super::output::{clear_screen, complain, is_closed, note};
 use super::{Caching, Status, progress};
-use crate::project::Outcome;
+use crate::project::{Outcome, within_cap};
 
 /// How long the files must have been left alone. An editor saves in several steps.
 const QUIET: Duration = Duration::from_millis(50);
@@ -63,16 +63,22 @@ fn watch(
 
     let project = caching.project(paths);
     loop {
-        let outcome = progress::shown(|observer| project.check(paths, observer));
+        let check = || progress::shown(|observer| project.check(paths, observer));
+        let (outcome, interrupted) = within_cap(check);
         let files = outcome.files.iter().filter_map(|file| file.path.as_deref());
         files.filter_map(&mut watch_beside).try_for_each(|watching| watching)?;
         project.forget(|module| Arc::strong_count(module) == 1);
         let status = report(&outcome);
+        if interrupted {
+            note("Watching has ended, because memory was running out.");
+            return Ok(status);
+        }
         note(if stderr().is_terminal() { "Watching; Ctrl-C ends it.\n" } else { "Watching." });
         if is_closed() || changes.recv().is_err() {
             return Ok(status);
         }
         while changes.recv_timeout(QUIET).is_ok() {}
+        clear_screen();
     }
 }
 

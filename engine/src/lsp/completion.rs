@@ -3,10 +3,10 @@
 use irisrs_syntax::Span;
 use serde_json::{Value, json};
 
-use super::symbols::SYMBOLS;
 use super::workspace::Cursor;
 use crate::outline::word_at;
 use crate::session::Sort;
+use crate::symbols::SYMBOLS;
 
 /// The most names that are offered at once. The editor asks again as the word grows.
 const MAX_NAMES: usize = 300;

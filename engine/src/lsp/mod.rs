@@ -9,7 +9,6 @@ mod document;
 mod navigation;
 mod protocol;
 pub(crate) mod supervisor;
-mod symbols;
 mod text;
 pub(crate) mod worker;
 mod workspace;

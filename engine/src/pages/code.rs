@@ -1,5 +1,6 @@
 //! The text of a script with its keywords, strings and comments marked, and its names linked.
 
+use std::cell::LazyCell;
 use std::ops::Range;
 
 use irisrs_kernel::Name;
@@ -44,7 +45,9 @@ impl Code<'_> {
     pub(super) fn marked(&self, range: Range<usize>, session: &Session) -> Markup {
         let source = &self.page.file.source.text()[..range.end];
         let (mut at, mut pieces) = (range.start, Vec::new());
-        let (locals, is_import) = (session.local_names(), source[at..].starts_with("Require"));
+        let is_import = source[at..].starts_with("Require");
+        // A goal may have thousands, and few sentences have a word that they could hide.
+        let locals = LazyCell::new(|| session.local_names());
         // The names of a quoted program are its own, unless they are spliced in.
         let mut braces = 0;
         while let Some(first) = source[at..].chars().next() {
@@ -60,11 +63,11 @@ impl Code<'_> {
                 && !word.is_empty()
             {
                 let is_quoted = braces > 0 && !source[..at].ends_with('$');
-                let is_free = !is_quoted && !locals.iter().any(|local| local == word);
+                let is_free = || !is_quoted && !locals.iter().any(|local| local == word);
                 let name = if is_import { Some(Name::new(word)) } else { session.resolve(word) };
                 let opens = braces == 0 && rest[word.len()..].starts_with('{') && name.is_none();
                 braces += usize::from(opens);
-                let word_piece = self.word(word, at, name.filter(|_| is_free), session);
+                let word_piece = self.word(word, at, name.filter(|_| is_free()), session);
                 (word.len() + usize::from(opens), html! { (word_piece) @if opens { "{" } })
             } else {
                 braces = match first {

@@ -19,6 +19,9 @@ use crate::session::Session;
 /// The most bytes of goals that one sentence shows.
 const MAX_GOALS: usize = 20_000;
 
+/// The bytes of goals after which a proof shows no more. Printing them takes time, shown or not.
+const MAX_PRINTED: usize = 2 << 20;
+
 /// A page as it grows.
 struct Writer<'a> {
     code: Code<'a>,
@@ -26,12 +29,19 @@ struct Writer<'a> {
     blocks: Vec<Markup>,
     /// The code since the last prose.
     pending: Vec<Markup>,
+    /// The bytes of the goals of the open proof so far.
+    printed: usize,
 }
 
 pub(super) fn page(page: &Page, links: &Links) -> String {
     let (file, source) = (page.file, page.file.source.text());
-    let mut writer =
-        Writer { code: Code { page, links }, source, blocks: Vec::new(), pending: Vec::new() };
+    let mut writer = Writer {
+        code: Code { page, links },
+        source,
+        blocks: Vec::new(),
+        pending: Vec::new(),
+        printed: 0,
+    };
     let mut runner = Runner::new(file.module.name(), &file.imports);
     // An import is not run again: its names are read as they are after its end.
     let at_end = Session::new(file.module.name(), Some(&file.module));
@@ -103,6 +113,16 @@ impl Writer<'_> {
         self.pending.extend((start < end).then(|| self.code.marked(start..end, session)));
     }
 
+    /// The goals of `session`, unless its proof has printed too much.
+    fn goals(&mut self, session: &Session) -> Option<String> {
+        if !session.in_proof() {
+            self.printed = 0;
+        } else if self.printed > MAX_PRINTED {
+            return Some("This proof is too large for all its goals to be shown.".to_owned());
+        }
+        session.goals().inspect(|goals| self.printed += goals.len())
+    }
+
     /// Runs a sentence, and adds it with the goals after it and its answers.
     fn run(&mut self, runner: &mut Runner, span: Span) {
         let range = span.start..span.end;
@@ -111,8 +131,9 @@ impl Writer<'_> {
         let said = runner.step(self.source, span, &self.code.page.file.imports);
         // After a statement, its variables are known not to be the names that they hide.
         let text = tactic.unwrap_or_else(|| self.code.marked(range, runner.session()));
+        let goals = self.goals(runner.session());
         self.pending.push(html! {
-            @if let Some(goals) = runner.session().goals() {
+            @if let Some(goals) = goals {
                 @let shown = &goals[..goals.floor_char_boundary(MAX_GOALS)];
                 span.sentence tabindex="0" {
                     (text)

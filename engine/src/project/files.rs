@@ -57,7 +57,13 @@ impl Reason {
 /// The text of the script at `path`.
 pub(crate) fn read(path: &Path) -> Result<String, Unreadable> {
     let text = File::open(path).map_err(Reason::from).and_then(read_from);
-    text.map_err(|reason| reason.of(path))
+    let meant = path.with_extension(EXTENSION);
+    text.map_err(|reason| match reason {
+        Reason::System(words) if !path.exists() && meant.is_file() => {
+            Reason::System(format!("{words}; did you mean {}?", meant.display())).of(path)
+        }
+        reason => reason.of(path),
+    })
 }
 
 fn read_from(file: File) -> Result<String, Reason> {

@@ -138,6 +138,9 @@ impl Finder {
 
     /// Why `importer` finds nothing under `name`, and what it may have meant.
     pub(super) fn advice(&self, importer: &Location, name: &str) -> String {
+        if name.ends_with(&format!(".{EXTENSION}")) {
+            return format!("leave out `.{EXTENSION}`");
+        }
         let neighbours = match importer {
             Location::File(path) => path.parent().and_then(|folder| folder.read_dir().ok()),
             Location::Embedded(_) => None,

@@ -29,15 +29,18 @@ pub(super) fn may_write(size: usize) -> bool {
 pub fn within_cap<T>(work: impl FnOnce() -> T) -> (T, bool) {
     let Some(cap) = cap() else { return (work(), false) };
     let (running, ended) = channel::<()>();
+    let stops = move || {
+        let is_full = number_after("/proc/self/status", "VmSize:") > Some(cap / 1024 / 5 * 4);
+        is_full.then(|| budget::interrupt(true)).is_some()
+    };
+    // Work that is over within one interval is never watched, so it is also looked at before.
+    let was_full = stops();
     let watch = move || {
-        while ended.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
-            let kibibytes = number_after("/proc/self/status", "VmSize:").unwrap_or(0);
-            if kibibytes > cap / 1024 / 5 * 4 {
-                budget::interrupt(true);
-                return true;
-            }
+        let mut is_full = was_full;
+        while !is_full && ended.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
+            is_full = stops();
         }
-        false
+        is_full
     };
     thread::scope(|scope| {
         let watcher = Builder::new().spawn_scoped(scope, watch);

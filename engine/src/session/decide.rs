@@ -121,9 +121,14 @@ impl Session {
     }
 
     /// Whether a brief search shows the first goal to be false, if it is an entailment.
-    pub(super) fn note_on_goal(&self) -> Option<String> {
+    ///
+    /// The search cannot see into a program, so after a tactic that runs one, only a sure verdict
+    /// is worth telling.
+    pub(super) fn note_on_goal(&self, failed: &Sentence) -> Option<String> {
         let search = || self.refutation(Effort::Brief, Span::default());
-        Some(metered(BRIEF_STEPS, search)?.ok()??.note())
+        let refutation = metered(BRIEF_STEPS, search)?.ok()??;
+        let runs_program = ["wp_", "src_"].iter().any(|start| failed.keyword.starts_with(start));
+        (!runs_program || refutation.is_conclusive()).then(|| refutation.note())
     }
 
     pub(super) fn refutation(

@@ -10,6 +10,8 @@ use crate::diagnostic::{Diagnostic, Kind};
 use crate::module::{Import, ImportError, Imports, Item, Module};
 use crate::world::ends_in;
 
+const MODULE_HINT: &str = "for the file `a/b.irisrs`, write `Require Import a.b.`";
+
 /// The modules of `Require Import a.b c` or of `From a Require Import b`, by their full names.
 pub(crate) fn required(sentence: &Sentence, scope: &Scope) -> Result<Vec<Ident>> {
     let mut parser = sentence.parser(scope);
@@ -18,7 +20,7 @@ pub(crate) fn required(sentence: &Sentence, scope: &Scope) -> Result<Vec<Ident>>
     _ = parser.eat("Import") || parser.eat("Export");
     let mut modules = Vec::new();
     while modules.is_empty() || !parser.at_end() {
-        let word = parser.word()?;
+        let word = parser.word().map_err(|error| error.with_hint(MODULE_HINT))?;
         modules.push(Ident { name: qualified(from, word.name.as_str()), ..word });
     }
     Ok(modules)

@@ -1,7 +1,9 @@
 //! Runs a script one sentence at a time. A session does no I/O.
 
+mod advice;
 mod assume;
 mod blocks;
+mod bookmark;
 mod decide;
 mod define;
 mod import;
@@ -32,6 +34,7 @@ use crate::world::World;
 use blocks::Block;
 use proving::Proving;
 
+pub(crate) use bookmark::Bookmark;
 pub use decide::Decision;
 pub(crate) use import::{is_coq_library, required, unsets_prelude};
 pub(crate) use names::Sort;
@@ -142,6 +145,9 @@ impl Session {
                 Err(error) => answer(sentence, format!("It fails indeed: {}", error.message)),
             };
         }
+        if let Err(error) = &mut reply {
+            error.hint = self.advice(sentence, error).or(error.hint.take());
+        }
         match &mut reply {
             Ok(_) if sentence.fails == 0 => {
                 if let Some(next) = copy {
@@ -152,7 +158,7 @@ impl Session {
                 error.goal = self.first_goal();
                 if error.kind == Kind::Tactic && sentence.verb == Verb::Other && sentence.fails == 0
                 {
-                    error.note = self.note_on_goal();
+                    error.note = self.note_on_goal(sentence);
                 }
             }
             _ => {}
@@ -239,6 +245,7 @@ impl Session {
     /// Puts `item` in force, and unless it is `local`, keeps it for the importers.
     fn add(&mut self, item: Item, local: bool) {
         self.world.apply(&item);
+        self.proving.iter_mut().for_each(|proving| proving.has_declared = true);
         let lasting = !matches!(&item, Item::Declaration(declaration) if !declaration.is_lasting());
         if lasting && !local {
             // A script may state its own `f_eq` in place of the equation that comes with `f`.

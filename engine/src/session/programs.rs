@@ -15,6 +15,8 @@ pub(super) const UNLIMITED: u64 = u64::MAX - 1;
 const OCCURRENCES: usize = 50;
 
 const QUOTATION_HINT: &str = "write a quotation, such as `ml{ 1 + 1 }`";
+const FILE_HINT: &str =
+    "a program is a term: for `Definition p` in `a.irisrs`, give `--import a` and `p`";
 const MACHINE_HINT: &str =
     "a language can be run once a theorem `is_machine M` about it is in scope";
 
@@ -93,6 +95,7 @@ impl Session {
             machines.iter().find_map(|m| read(Some(m.expressions())).ok()).map_or(first, Ok)
         });
         let term = term.map_err(|error| match error.kind {
+            _ if text.ends_with(".irisrs") => error.with_hint(FILE_HINT),
             Kind::Syntax if !text.contains('{') => error.with_hint(QUOTATION_HINT),
             _ => error,
         })?;

@@ -21,7 +21,9 @@ pub(super) struct Proving {
     /// What was in force when it was opened.
     opened_in: Arc<World>,
     /// Its sentences. `Undo` runs them again, since a copy of the proof for each would be large.
-    script: VectorSync<Box<str>>,
+    pub script: VectorSync<Box<str>>,
+    /// Whether a hint has been declared since it was opened, so that they may not run as they did.
+    pub has_declared: bool,
 }
 
 impl Proving {
@@ -86,7 +88,8 @@ impl Session {
             variables.chain(hypotheses).chain(statement.binders.clone()).collect();
         let proof = Arc::new(Proof::start(&types, &context, statement.conclusion));
         let opened_in = Arc::new(self.world.clone());
-        self.proving = Some(Proving { claim, proof, opened_in, script: VectorSync::new_sync() });
+        let script = VectorSync::new_sync();
+        self.proving = Some(Proving { claim, proof, opened_in, script, has_declared: false });
     }
 
     pub(super) fn tactic(&mut self, source: &str, span: Span) -> Reply {
@@ -121,10 +124,19 @@ impl Session {
         let none =
             || Diagnostic::new(Kind::Tactic, sentence.span, "there is not that much to undo");
         let kept = (script.len() as u64).checked_sub(count).ok_or_else(none)?;
+        let again = self.reopen(claim, script.iter().take(kept as usize));
+        again.map_err(|error| Diagnostic { span: sentence.span, ..error })
+    }
+
+    /// Opens the proof of `claim` anew, and runs `script` in it.
+    pub(super) fn reopen<'a>(
+        &mut self,
+        claim: Arc<Claim>,
+        script: impl Iterator<Item = &'a Box<str>>,
+    ) -> Reply {
         self.open_proof(claim);
-        for text in script.iter().take(kept as usize) {
-            let again = budget::with(STEPS, || self.tactic(text, Span::new(0, text.len())));
-            again.map_err(|error| Diagnostic { span: sentence.span, ..error })?;
+        for text in script {
+            budget::with(STEPS, || self.tactic(text, Span::new(0, text.len())))?;
         }
         Ok(Vec::new())
     }

@@ -79,7 +79,8 @@ impl Syntax {
 #[derive(Clone, Debug)]
 pub(crate) struct Edge {
     token: Name,
-    alias: Option<String>,
+    /// The other ways to write the token.
+    aliases: Vec<String>,
     pub target: usize,
     /// The tightest level of the syntaxes that go this way.
     pub level: Level,
@@ -97,7 +98,8 @@ impl Edge {
 pub(crate) fn longest<'e>(edges: &'e [Edge], input: &str) -> Option<(&'e Edge, usize)> {
     let matches = edges.iter().filter_map(|edge| {
         let direct = lexer::spelled(input, edge.token.as_str());
-        Some((edge, direct.or_else(|| lexer::spelled(input, edge.alias.as_ref()?))?))
+        let other = || edge.aliases.iter().find_map(|alias| lexer::spelled(input, alias));
+        Some((edge, direct.or_else(other)?))
     });
     matches.max_by_key(|(_, length)| *length)
 }
@@ -210,7 +212,8 @@ impl Grammar {
             return edge.target;
         }
         let alias = lexer::alias(token.as_str()).filter(|_| self.quotation.is_none());
-        edges.push(Edge { token, alias, target, level, left });
+        let aliases = alias.into_iter().chain(lexer::decomposed(token.as_str())).collect();
+        edges.push(Edge { token, aliases, target, level, left });
         if lexer::is_word(token.as_str()) {
             self.keywords.insert(token.as_str().to_owned());
         }

@@ -69,7 +69,17 @@ pub(crate) fn is_word(text: &str) -> bool {
 
 /// The name that a word spells, in normal form C.
 pub(crate) fn name(text: &str) -> Name {
-    if text.is_ascii() { Name::new(text) } else { Name::new(&text.nfc().collect::<String>()) }
+    if text.is_ascii() { Name::new(text) } else { Name::new(&composed(text)) }
+}
+
+/// `text` in normal form C, so that it is the same however its accents were saved.
+pub fn composed(text: &str) -> String {
+    if text.is_ascii() { text.to_owned() } else { text.nfc().collect() }
+}
+
+/// The symbol `token` in normal form D, if that differs: there, `≠` is `=` and a stroke.
+pub(crate) fn decomposed(token: &str) -> Option<String> {
+    (!token.is_ascii()).then(|| token.nfd().collect()).filter(|other| other != token)
 }
 
 /// The digits of a numeral.

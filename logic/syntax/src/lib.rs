@@ -35,6 +35,7 @@ pub use error::{Error, ErrorKind, Result, Span};
 pub use expr::{Binder, Compound, Expr, ExprKind, Ident};
 pub use grammar::{Level, Syntax};
 pub use lazy::LazyTheorem;
+pub use lexer::composed;
 pub use meaning::{Meaning, TypeAlias};
 pub use metas::{Mark, TypeMetas};
 pub use names::{closest, qualified};

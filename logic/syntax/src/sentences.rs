@@ -8,7 +8,7 @@ use nom::character::complete::{anychar, char, digit1};
 use nom::combinator::{recognize, value};
 
 use crate::lexer::{self, Lexed};
-use crate::{Error, ErrorKind, Result, Span};
+use crate::{Error, ErrorKind, Result, Span, advice};
 
 /// The sentences of `source`, each with its final dot and without the blanks around it.
 ///
@@ -40,7 +40,11 @@ fn structure(input: &str) -> Lexed<'_> {
 fn after_dot<'a>(source: &str, sentence: &'a str) -> Result<&'a str> {
     let unfinished = |from: &str, length: usize, message: &str| {
         let start = source.len() - from.len();
-        Error::new(ErrorKind::Syntax, Span::new(start, start + length), message)
+        let error = Error::new(ErrorKind::Syntax, Span::new(start, start + length), message);
+        Error {
+            hint: advice::for_unfinished(sentence).filter(|_| !from.starts_with("(*")),
+            ..error
+        }
     };
     let mut rest = sentence;
     loop {
@@ -62,7 +66,11 @@ fn after_dot<'a>(source: &str, sentence: &'a str) -> Result<&'a str> {
         };
         let Ok((after, ())) = step else {
             let error = unfinished(sentence, sentence.trim_end().len(), "this sentence never ends");
-            return Err(error.with_hint("end it with `.`"));
+            return Err(if error.hint.is_some() {
+                error
+            } else {
+                error.with_hint("end it with `.`")
+            });
         };
         rest = after;
     }

@@ -157,7 +157,7 @@ impl Text {
         Ok((
             rest,
             Label {
-                name: name.to_owned(),
+                name: irisrs_syntax::composed(name),
                 span: Span::new(self.end - input.len(), self.end - rest.len()),
             },
         ))

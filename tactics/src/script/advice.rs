@@ -23,6 +23,8 @@ const HABITS: &[(&[&str], &str)] = &[
     (&["Focus"], "write `2: { … }`"),
     (&["let", "constr", "fresh"], "`Ltac` is a macro: bind terms and names by `match goal`"),
     (&["multimatch"], "use `match goal`"),
+    (&["wp_smart_apply"], "use `wp_pures`, and then `wp_apply`"),
+    (&["wp_cmpxchg", "wp_cmpxchg_suc", "wp_cmpxchg_fail"], "use `wp_cas`"),
     (&["iAlways"], "use `iModIntro`"),
     (&["iSolveTC", "tc_solve"], "use `apply _`"),
     (&["iUnfold"], "use `iEval (unfold f) in \"H\"`"),

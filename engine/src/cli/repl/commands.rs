@@ -62,8 +62,7 @@ impl Repl {
             "quit" | "q" => self.done = true,
             "script" => say(self.history.script().trim_end()),
             "save" | "save!" => self.save(argument, name == "save!")?,
-            "back" | "b" if self.history.back(times()?) => self.show_place(),
-            "back" | "b" => return Err("there are not that many sentences to take back".into()),
+            "back" | "b" => self.history.back(times()?).map(|()| self.show_place())?,
             "next" | "n" | "run" | "goto" | "skip" if !self.history.has_file() => {
                 return Err(format!("`:{name}` needs a file: start with `irisrs repl FILE`"));
             }
@@ -71,7 +70,7 @@ impl Repl {
             "run" => return Ok(self.advance(usize::MAX, usize::MAX, false)),
             "goto" => {
                 let line = number()?;
-                while self.history.line() > line && self.history.back(1) {}
+                self.history.back(self.history.distance_to(line))?;
                 return Ok(self.advance(usize::MAX, line, false));
             }
             "skip" if self.history.skip() => self.show_place(),

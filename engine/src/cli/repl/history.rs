@@ -12,7 +12,7 @@ use crate::diagnostic::{Diagnostic, Kind};
 use crate::module::Imports;
 use crate::project::{Project, read};
 use crate::script::Header;
-use crate::session::{Sentence, Session, Verb, unsets_prelude};
+use crate::session::{Bookmark, Sentence, Session, Verb, unsets_prelude};
 use crate::source::Source;
 
 const REPORTER: Reporter = Reporter { json: false, allow_admitted: true };
@@ -24,24 +24,21 @@ pub(super) struct History {
     path: PathBuf,
     /// The file that is stepped through.
     file: Option<Arc<Source>>,
-    now: State,
-    steps: Vec<Step>,
-    /// The width of the terminal, if there is one.
-    width: Option<usize>,
-}
-
-#[derive(Clone)]
-struct State {
     session: Session,
     /// The offset in the file after the last sentence taken from it.
     offset: usize,
+    steps: Vec<Step>,
+    /// The width of the terminal, if there is one.
+    width: Option<usize>,
 }
 
 /// An accepted sentence.
 struct Step {
     /// Its text, after what sets it apart from the sentence before.
     text: String,
-    before: State,
+    before: Bookmark,
+    /// The offset in the file before it.
+    offset: usize,
 }
 
 /// Reports `diagnostic`, and gives the status that it leads to.
@@ -51,7 +48,7 @@ pub(super) fn report(source: &Source, diagnostic: &Diagnostic) -> Status {
 }
 
 /// Whether Ctrl-C has been pressed since the last prompt.
-fn is_interrupted() -> bool {
+pub(super) fn is_interrupted() -> bool {
     budget::with(1, || budget::spend(0)).is_err()
 }
 
@@ -65,18 +62,18 @@ impl History {
         })?;
         let path = file.unwrap_or(Path::new("Top.irisrs")).to_owned();
         let name = Name::new(&project.module_name(&path));
-        let now = State { session: Session::new(name, None), offset: 0 };
+        let (session, steps) = (Session::new(name, None), Vec::new());
         let mut history =
-            History { project, path, file: source, now, steps: Vec::new(), width: None };
+            History { project, path, file: source, session, offset: 0, steps, width: None };
         if history.file.as_ref().is_none_or(|file| Header::of(file.text()).wants_prelude) {
             let prelude = history.imports("", true).0.prelude.and_then(Result::ok);
-            history.now.session = Session::new(name, prelude.as_ref());
+            history.session = Session::new(name, prelude.as_ref());
         }
         Ok(history)
     }
 
     pub(super) fn session(&self) -> &Session {
-        &self.now.session
+        &self.session
     }
 
     pub(super) fn set_width(&mut self, width: usize) {
@@ -117,7 +114,7 @@ impl History {
         if sentence.is_some_and(|s| unsets_prelude(&s, self.session().scope()))
             && self.steps.is_empty()
         {
-            self.now.session = Session::new(Name::new(&self.project.module_name(&self.path)), None);
+            self.session = Session::new(Name::new(&self.project.module_name(&self.path)), None);
         }
         let verb = sentence.map(|sentence| sentence.verb);
         let separator = match verb {
@@ -139,7 +136,7 @@ impl History {
     /// Runs the next sentence of the file if it begins on or before `last_line`. With `echo`, it
     /// is shown first.
     pub(super) fn next(&mut self, last_line: usize, echo: bool) -> Option<Status> {
-        let (file, offset) = (Arc::clone(self.file.as_ref()?), self.now.offset);
+        let (file, offset) = (Arc::clone(self.file.as_ref()?), self.offset);
         let shift = |span: Span| Span::new(offset + span.start, offset + span.end);
         let span = match sentences(&file.text()[offset..]).next()? {
             Ok(span) => shift(span),
@@ -158,53 +155,68 @@ impl History {
         let gap = Some(&file.text()[offset..span.start]).filter(|gap| !gap.is_empty());
         let status = self.execute(&file, span, Some(gap.unwrap_or(" ")));
         if status == Status::Holds {
-            self.now.offset = span.end;
+            self.offset = span.end;
         }
         Some(status)
     }
 
     /// Passes over the next sentence of the file, and tells whether there was one.
     pub(super) fn skip(&mut self) -> bool {
-        let rest = self.file.as_ref().map_or("", |file| &file.text()[self.now.offset..]);
+        let rest = self.file.as_ref().map_or("", |file| &file.text()[self.offset..]);
         let Some(Ok(span)) = sentences(rest).next() else { return false };
-        self.steps.push(Step { text: String::new(), before: self.now.clone() });
-        self.now.offset += span.end;
+        self.steps.push(Step {
+            text: String::new(),
+            before: self.session.bookmark(),
+            offset: self.offset,
+        });
+        self.offset += span.end;
         true
     }
 
     /// The line on which the last sentence taken from the file ends.
     pub(super) fn line(&self) -> usize {
-        let file = self.file.as_ref().filter(|_| self.now.offset > 0);
-        file.map_or(0, |file| file.position(self.now.offset).0)
+        self.line_at(self.offset)
     }
 
-    /// Takes back the last `count` sentences, if there are that many.
-    pub(super) fn back(&mut self, count: usize) -> bool {
-        let Some(kept) = self.steps.len().checked_sub(count) else { return false };
-        if let Some(step) = self.steps.drain(kept..).next() {
-            self.now = step.before;
+    fn line_at(&self, offset: usize) -> usize {
+        self.file.as_ref().filter(|_| offset > 0).map_or(0, |file| file.position(offset).0)
+    }
+
+    /// How many sentences must be taken back to stand on or before `line`.
+    pub(super) fn distance_to(&self, line: usize) -> usize {
+        let offsets = self.steps.iter().map(|step| step.offset).chain([self.offset]);
+        offsets.rev().take_while(|&offset| self.line_at(offset) > line).count()
+    }
+
+    /// Takes back the last `number` sentences, or says why it cannot.
+    pub(super) fn back(&mut self, number: usize) -> Result<(), String> {
+        let too_many = || format!("only {} can be undone", count(self.steps.len(), "sentence"));
+        let kept = self.steps.len().checked_sub(number).ok_or_else(too_many)?;
+        if let Some(step) = self.steps.get(kept) {
+            self.session = step.before.restore().map_err(|error| error.message)?;
+            self.offset = step.offset;
         }
-        true
+        self.steps.truncate(kept);
+        Ok(())
     }
 
     pub(super) fn show_goals(&mut self) {
-        self.width.into_iter().for_each(|width| self.now.session.set_interactive(width));
+        self.width.into_iter().for_each(|width| self.session.set_interactive(width));
         self.session().goals().into_iter().for_each(|goals| say(format!("{}\n", goals.trim_end())));
     }
 
     /// `Undo` takes back any sentence here, and not only a tactic.
     fn undo(&mut self, source: &Source, sentence: &Sentence) -> Status {
-        let mut parser = sentence.arguments(self.now.session.scope());
+        let mut parser = sentence.arguments(self.session.scope());
         let number = if parser.at_end() { Ok(1) } else { parser.number() };
         let error = match number.and_then(|number| parser.finish().map(|()| number)) {
-            Ok(number) if self.back(usize::try_from(number).unwrap_or(usize::MAX)) => {
-                self.show_goals();
-                return Status::Holds;
-            }
-            Ok(_) => {
-                let message = format!("only {} can be undone", count(self.steps.len(), "sentence"));
-                Diagnostic::new(Kind::Tactic, sentence.span, message)
-            }
+            Ok(number) => match self.back(usize::try_from(number).unwrap_or(usize::MAX)) {
+                Ok(()) => {
+                    self.show_goals();
+                    return Status::Holds;
+                }
+                Err(message) => Diagnostic::new(Kind::Tactic, sentence.span, message),
+            },
             Err(error) => error.into(),
         };
         report(source, &error)
@@ -212,8 +224,8 @@ impl History {
 
     /// Runs a sentence and reports what it says. With a `separator`, it is kept as a step.
     fn execute(&mut self, source: &Source, span: Span, separator: Option<&str>) -> Status {
-        self.width.into_iter().for_each(|width| self.now.session.set_interactive(width));
-        let (text, before) = (&source.text()[span.start..span.end], self.now.clone());
+        self.width.into_iter().for_each(|width| self.session.set_interactive(width));
+        let (text, before) = (&source.text()[span.start..span.end], self.session.bookmark());
         let (imports, status) = match Header::of(text).requires.is_empty() {
             true => (Imports::default(), Status::Holds),
             false => self.imports(text, false),
@@ -224,11 +236,11 @@ impl History {
         if status != Status::Holds {
             return status;
         }
-        match self.now.session.run(source.text(), span, &imports) {
+        match self.session.run(source.text(), span, &imports) {
             Ok(said) => {
                 said.iter().for_each(|diagnostic| REPORTER.report(source, diagnostic));
-                self.steps
-                    .extend(separator.map(|gap| Step { text: format!("{gap}{text}"), before }));
+                let step = |gap| Step { text: format!("{gap}{text}"), before, offset: self.offset };
+                self.steps.extend(separator.map(step));
                 Status::Holds
             }
             Err(error) => report(source, &error),

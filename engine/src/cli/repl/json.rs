@@ -7,13 +7,13 @@ use irisrs_kernel::Name;
 use irisrs_syntax::{Span, sentences};
 use serde_json::{Map, Value, json};
 
-use crate::cli::Status;
 use crate::cli::output::{Reporter, complain, is_closed, say};
+use crate::cli::{Status, within_memory};
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::module::Imports;
 use crate::project::{MAX_SIZE, Project, read};
 use crate::script::Header;
-use crate::session::Session;
+use crate::session::{Bookmark, Session};
 use crate::source::Source;
 
 const REPORTER: Reporter = Reporter { json: true, allow_admitted: true };
@@ -25,8 +25,10 @@ struct Driver {
     project: Project,
     /// The file whose place among the folders the session has.
     path: PathBuf,
-    states: Vec<Session>,
+    states: Vec<Bookmark>,
     current: usize,
+    /// The state whose number is `current`.
+    session: Session,
     /// The worst outcome of any request.
     status: Status,
 }
@@ -43,10 +45,11 @@ pub(super) fn run(project: Project, file: Option<&Path>) -> Status {
     let path = file.unwrap_or(Path::new("Top.irisrs")).to_owned();
     let prelude = Header::of(&text).wants_prelude.then(|| project.imports(&path, "", &|_| {}).0);
     let prelude = prelude.and_then(|imports| imports.prelude?.ok());
-    let states = vec![Session::new(Name::new(&project.module_name(&path)), prelude.as_ref())];
-    let mut driver = Driver { project, path, states, current: 0, status: Status::Holds };
+    let session = Session::new(Name::new(&project.module_name(&path)), prelude.as_ref());
+    let states = vec![session.bookmark()];
+    let mut driver = Driver { project, path, states, current: 0, session, status: Status::Holds };
     if let Some(file) = file {
-        say(driver.reply(&Source::new(file.display().to_string(), text)));
+        say(within_memory(|| driver.reply(&Source::new(file.display().to_string(), text))));
     }
     while !is_closed() {
         let mut line = Vec::new();
@@ -57,7 +60,7 @@ pub(super) fn run(project: Project, file: Option<&Path>) -> Status {
                 say(driver.refuse(Kind::Limit, &format!("a line is over {} MiB", MAX_SIZE >> 20)));
             }
             Ok(_) if line.trim_ascii().is_empty() => {}
-            Ok(_) => say(driver.request(&String::from_utf8_lossy(&line))),
+            Ok(_) => say(within_memory(|| driver.request(&String::from_utf8_lossy(&line)))),
         }
     }
     driver.status
@@ -84,23 +87,31 @@ impl Driver {
             Some((state, _)) if state >= self.states.len() as u64 => {
                 self.refuse(Kind::Name, &format!("there is no state {state}"))
             }
-            Some((state, text)) => {
-                self.current = state as usize;
-                self.reply(&Source::new("<input>", text))
-            }
+            Some((state, text)) => match self.go_to(state as usize) {
+                Ok(()) => self.reply(&Source::new("<input>", text)),
+                Err(error) => self.refuse(error.kind, &error.message),
+            },
         };
         request.get("id").into_iter().for_each(|id| reply["id"] = id.clone());
         reply
+    }
+
+    /// A state that is asked for may well be asked for again, so it is kept whole.
+    fn go_to(&mut self, state: usize) -> Result<(), Diagnostic> {
+        if state != self.current {
+            (self.session, self.current) = (self.states[state].restore()?, state);
+            self.states[state] = self.session.clone().into();
+        }
+        Ok(())
     }
 
     /// Runs the sentences of `source` up to the first that fails. Each gives a new state.
     fn reply(&mut self, source: &Source) -> Value {
         let mut said = Vec::new();
         for span in sentences(source.text()) {
-            let mut session = self.states[self.current].clone();
             let result = span.map_err(Diagnostic::from).and_then(|span| {
                 let imports = self.imports(&source.text()[span.start..span.end], span)?;
-                session.run(source.text(), span, &imports)
+                self.session.run(source.text(), span, &imports)
             });
             match result {
                 Ok(more) => said.extend(more),
@@ -110,7 +121,7 @@ impl Driver {
                 }
             }
             self.current = self.states.len();
-            self.states.push(session);
+            self.states.push(self.session.bookmark());
         }
         self.describe(source, &said)
     }
@@ -134,7 +145,7 @@ impl Driver {
     fn describe(&mut self, source: &Source, said: &[Diagnostic]) -> Value {
         let error = said.iter().find(|diagnostic| diagnostic.kind.is_error());
         self.status = self.status.max(error.map_or(Status::Holds, |error| Status::of(error.kind)));
-        let session = &self.states[self.current];
+        let session = &self.session;
         json!({
             "ok": error.is_none(), "state": self.current,
             "proving": session.proving().map(Name::base), "goals": session.goals(),

@@ -13,11 +13,11 @@ use irisrs_kernel::budget;
 use irisrs_syntax::{Span, sentences};
 
 use super::output::{complain, note, say};
-use super::{Caching, Status};
+use super::{Caching, Status, within_memory};
 use crate::project::MAX_SIZE;
 use crate::source::{Source, decode};
 use editor::{Editor, Input};
-use history::History;
+use history::{History, is_interrupted};
 
 #[derive(Args)]
 pub(super) struct Options {
@@ -55,7 +55,7 @@ pub(super) fn run(options: &Options) -> Status {
     let mut repl = Repl { history, input, unread: 0, status: Status::Holds, done: false };
     match stdin().is_terminal().then(Editor::new).flatten() {
         Some(editor) => repl.converse(editor),
-        None => repl.read_pipe(),
+        None => within_memory(|| repl.read_pipe()),
     }
 }
 
@@ -71,9 +71,9 @@ impl Repl {
             budget::interrupt(false);
             match input {
                 Input::Line(line) if line.is_empty() && !continued && self.history.has_file() => {
-                    self.accept(":next\n");
+                    within_memory(|| self.accept(":next\n"));
                 }
-                Input::Line(line) => self.accept(&(line + "\n")),
+                Input::Line(line) => within_memory(|| self.accept(&(line + "\n"))),
                 Input::Cancel => self.unread = self.input.text().len(),
                 Input::End => break,
             }
@@ -130,7 +130,9 @@ impl Repl {
             self.unread = span.end;
             let status = self.history.run(&self.input, span);
             self.status = self.status.max(status);
-            if status != Status::Holds && self.history.is_interactive() {
+            if status != Status::Holds && (self.history.is_interactive() || is_interrupted()) {
+                // Only the cap on memory interrupts piped input, and the rest would fare no better.
+                self.done = !self.history.is_interactive();
                 break;
             }
         }

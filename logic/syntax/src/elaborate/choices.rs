@@ -11,7 +11,7 @@ use super::infer::Typed;
 use super::{Elaborator, LocalId, Node, NodeId, type_error};
 use crate::grammar::PRODUCT;
 use crate::meaning::Meanings;
-use crate::{Error, Meaning, Result, Span, TypeMetas};
+use crate::{Error, Meaning, Result, Span, TypeMetas, advice};
 
 pub(super) struct Choices {
     all: Vec<Choice>,
@@ -375,13 +375,21 @@ impl Elaborator<'_> {
             Among::Numeral(value) if *value < BigInt::ZERO => {
                 self.mismatch("a negative numeral", span, builtin().int, choice.ty)
             }
-            Among::Numeral(_) => type_error(span, format!("a numeral cannot have type `{ty}`")),
+            Among::Numeral(value) => {
+                let is_program = ["val", "expr"].contains(&ty.as_str())
+                    && self.scope.quotation(Name::new("ml")).is_some();
+                let hint = is_program.then(|| format!("in a program, it is `ml{{ {value} }}`"));
+                Error { hint, ..type_error(span, format!("a numeral cannot have type `{ty}`")) }
+            }
             Among::Canonical => type_error(span, format!("nothing canonical has type `{ty}`"))
                 .with_hint("bind a variable of this type, or declare a term with `Canonical`"),
             Among::Meanings(name, meanings) => {
                 let error = type_error(span, format!("no meaning of `{name}` has type `{ty}`"));
                 if name.as_str() == PRODUCT && self.metas.resolve(choice.ty).mentions_iprop() {
                     return error.with_hint(STAR_HINT);
+                }
+                if let Some(hint) = advice::for_meaning(name.as_str(), &ty) {
+                    return error.with_hint(hint);
                 }
                 let types: Vec<_> =
                     meanings.iter().map(|m| format!("`{}`", self.show(m.ty()))).collect();

@@ -8,7 +8,7 @@ use crate::error::SMALL_HINT;
 use crate::expr::Form;
 use crate::grammar::PRODUCT;
 use crate::metas::Obstacle;
-use crate::{Error, ErrorKind, Expr, Meaning, Result, Span};
+use crate::{Error, ErrorKind, Expr, Meaning, Result, Span, advice};
 
 pub(super) const STAR_HINT: &str = "the separating conjunction is `∗`, or `**`";
 
@@ -111,7 +111,7 @@ impl<'a> Elaborator<'a> {
                 let message = format!("{what} needs `{}` to be a small type", self.show(ty));
                 type_error(span, message).with_hint(SMALL_HINT)
             }
-            None => error,
+            None => Error { hint: advice::for_binder(&wanted).map(str::to_owned), ..error },
         }
     }
 }

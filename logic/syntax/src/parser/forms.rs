@@ -67,7 +67,7 @@ impl Parser<'_> {
         } else if self.eat("_") {
             ExprKind::Hole
         } else if self.peek("\"") {
-            ExprKind::String(self.string()?.0)
+            ExprKind::String(lexer::composed(&self.string()?.0))
         } else if self.eat("(") {
             self.parenthesised()?.kind
         } else {

@@ -187,6 +187,9 @@ impl<'a> Parser<'a> {
         };
         let error =
             Error::new(ErrorKind::Syntax, Span::new(self.next, self.next + length), message);
+        if rest.is_empty() && expected.ends_with("`,`") {
+            return error.with_hint("a binder is followed by `,`, since `.` ends the sentence");
+        }
         Error { hint: advice::at_error(&self.source[..self.last.min(self.next)], rest), ..error }
     }
 

@@ -3,7 +3,7 @@
 use super::{Context, Parser};
 use crate::expr::Form;
 use crate::grammar::{self, Grammar, Level, NEGATIVE, TOP, hook};
-use crate::{Expr, ExprKind, Result, lexer};
+use crate::{ErrorKind, Expr, ExprKind, Result, advice, lexer};
 
 impl Parser<'_> {
     /// Reads a quotation, if one comes next.
@@ -13,8 +13,17 @@ impl Parser<'_> {
         let Some((_, word)) = word else { return Ok(None) };
         let Some(grammar) = self.scope.quotation(lexer::name(word)) else { return Ok(None) };
         self.advance(word.len() + 1);
-        let program = self.expression(Context::new(grammar), TOP)?;
-        self.expect("}")?;
+        let program = self.expression(Context::new(grammar), TOP);
+        let program = program.and_then(|program| self.expect("}").map(|()| program));
+        let program = program.map_err(|mut error| {
+            if error.kind == ErrorKind::Syntax
+                && let Some(before) = self.source.get(start..error.span.start)
+            {
+                let rest = &self.source[error.span.start..];
+                error.hint = advice::in_quotation(before.trim_end(), rest).or(error.hint);
+            }
+            error
+        })?;
         Ok(Some(Expr { span: self.span_from(start), ..program }))
     }
 

@@ -1,7 +1,7 @@
 //! The symbols that can be typed as a backslash and a name.
 
 #[rustfmt::skip]
-pub(super) const SYMBOLS: &[(&str, &str)] = &[
+pub(crate) const SYMBOLS: &[(&str, &str)] = &[
     ("sep", "∗"), ("star", "∗"), ("wand", "-∗"), ("later", "▷"), ("box", "□"), ("always", "□"),
     ("diamond", "◇"), ("vdash", "⊢"), ("entails", "⊢"), ("dashv", "⊣"), ("equiv", "≡"),
     ("bientails", "⊣⊢"), ("lc", "⌜"), ("rc", "⌝"), ("ulcorner", "⌜"), ("urcorner", "⌝"),
