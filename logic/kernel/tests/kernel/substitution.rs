@@ -118,3 +118,16 @@ proptest! {
         prop_assert_eq!(value(call(named, &[arg.term()])), app(function, &[arg.term()]));
     }
 }
+
+/// Walks remember only large subterms, which the random ones seldom are.
+#[test]
+fn a_large_shared_subterm_is_rebuilt_for_each_depth() {
+    let pair = var("pair", Type::curried(&[nat(), nat()], nat()));
+    let bind = var("bind", Type::fun(Type::fun(nat(), nat()), nat()));
+    let [x, y] = vars(["x", "y"], nat());
+    let twice = |base| {
+        let large = (0..200).fold(base, |term, _| succ(term));
+        app(pair, &[large, app(bind, &[lam(&[y], large)])])
+    };
+    assert_eq!(app(lam(&[x], twice(x)), &[num(7)]), twice(num(7)));
+}

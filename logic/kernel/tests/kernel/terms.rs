@@ -150,13 +150,30 @@ fn threads_agree_on_a_term() {
 fn eta_looks_under_binders_and_into_large_terms() {
     let (f, [x, y, z]) = (binary(), vars(["x", "y", "z"], nat()));
     let g = var("g", Type::curried(&[Type::fun(nat(), nat()), nat()], nat()));
-    for padding in [0, 20] {
+    for padding in [0, 200] {
         let padded = |term| (0..padding).fold(term, |term, _| succ(term));
         let function = |used| app(g, &[lam(&[z], padded(app(f, &[y, app(f, &[used, z])])))]);
         assert_eq!(lam(&[y, x], app(function(y), &[x])), lam(&[y], function(y)));
         // Dropping the binder of `x` would leave its index to `y` or to `z`.
         for captor in [y, z] {
             assert_ne!(lam(&[y, x], app(function(x), &[x])), lam(&[y], function(captor)));
+        }
+    }
+}
+
+#[test]
+fn eta_looks_into_a_shared_subterm_at_each_depth() {
+    let (f, [w, v, y, x, z]) = (binary(), vars(["w", "v", "y", "x", "z"], nat()));
+    let bind = var("bind", Type::fun(Type::fun(nat(), nat()), nat()));
+    let g = var("g", Type::curried(&[nat(); 3], nat()));
+    let large = |a, b| (0..200).fold(app(f, &[a, b]), |term, _| succ(term));
+    // With `x` for `used`, the two large terms have the same indices, but only one mentions `x`.
+    let parts = |used| [large(y, w), app(bind, &[lam(&[z], large(used, v))])];
+    for [first, second] in [[0, 1], [1, 0]] {
+        let function = |used| app(g, &[parts(used)[first], parts(used)[second]]);
+        let expanded = lam(&[w, v, y, x], app(function(x), &[x]));
+        for captor in [y, z] {
+            assert_ne!(expanded, lam(&[w, v, y], function(captor)));
         }
     }
 }
@@ -228,5 +245,17 @@ fn every_built_in_constant_of_an_axiom_is_listed() {
     let parts = axioms().iter().flat_map(|(_, axiom)| axiom.conclusion().subterms(|_| true));
     for constant in parts.filter_map(Term::as_const) {
         assert!(constant == builtin().succ || listed.contains(&constant), "{constant:?}");
+    }
+}
+
+#[test]
+fn instantiation_changes_just_the_leaves_whose_types_change() {
+    let build = |a: Type| {
+        let ([x, y], [z, w]) = (vars(["x", "y"], a), vars(["z", "w"], any("B")));
+        all(&[x, z], given(&[eq(z, w)], eq(x, y)))
+    };
+    let instance = |ty| build(any("A")).instantiate_types(&[(TypeVar::named("A"), ty)]).unwrap();
+    for ty in [nat(), any("A"), any("B")] {
+        assert_eq!(instance(ty).id(), build(ty).id());
     }
 }
