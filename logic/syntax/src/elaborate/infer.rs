@@ -130,6 +130,7 @@ impl<'a> Elaborator<'a> {
             "I" => return self.assertion(expr, inner, key, expected),
             "Z" => builtin().int,
             "nat" => builtin().nat,
+            "Qp" if let Some(fractions) = self.scope.type_con("Qp") => fractions.generic(),
             _ => return self.check(inner, expected),
         };
         if matches!(inner.kind, ExprKind::Number(_)) {
