@@ -104,6 +104,11 @@ impl Proof {
         Ok(())
     }
 
+    /// Whether the first goal has too many nodes to count, as a program of thousands of statements has.
+    pub fn is_large(&self) -> bool {
+        self.goals.front().is_some_and(|goal| goal.target.size() == u16::MAX)
+    }
+
     fn focus(&mut self, bullet: Option<&str>, position: usize) {
         let mut waiting = std::mem::take(&mut self.goals);
         self.goals.extend(waiting.remove(position));

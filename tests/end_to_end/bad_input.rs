@@ -265,6 +265,26 @@ fn ten_thousand_conjuncts_are_real_use() {
     }
 }
 
+#[test]
+fn ten_thousand_pure_conjuncts_are_real_use() {
+    let each = |item: &str| (0..10_000).map(|n| format!("{item}{n}")).collect::<Vec<_>>();
+    let (atoms, all, names) = (each("P").join(" "), each("P").join(" ∧ "), each("H").join(" & "));
+    let proof = format!("intros ({names}). repeat split; assumption.");
+    let text = format!("Lemma a ({atoms} : Prop) : {all} → {all}. {proof} Qed.");
+    check_capped(Sandbox::new().write("a.irisrs", text)).exits(0);
+}
+
+/// One sentence does it all, which takes more work than a small goal is allowed.
+#[test]
+fn ten_thousand_statements_are_real_use() {
+    let program = "$l := !$l; ".repeat(10_000);
+    let text = format!(
+        "Require Import lang.ml.\n\
+         Lemma a l v : l ↦ v ⊢ SWP ml{{ {program} () }} {{{{ _, l ↦ v }}}}. iSteps. Qed."
+    );
+    Sandbox::new().write("a.irisrs", text).run("check a.irisrs").exits(0);
+}
+
 /// Each wand is given its premise by a sentence of its own, and each goal lists thousands.
 #[test]
 fn ten_thousand_wands_are_real_use() {

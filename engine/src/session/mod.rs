@@ -44,6 +44,9 @@ pub(crate) use sentence::{Sentence, Verb, keywords};
 /// The steps of work that one sentence may take.
 const STEPS: u64 = 20_000_000;
 
+/// What takes its place in a proof that has had a large goal.
+const LARGE_STEPS: u64 = 5 * STEPS;
+
 /// The further steps that `Qed` may take for each sentence of its proof.
 const STEPS_PER_SENTENCE: u64 = 2_000_000;
 
@@ -123,8 +126,11 @@ impl Session {
     }
 
     pub(crate) fn run_sentence(&mut self, sentence: &Sentence, imports: &Imports) -> Reply {
-        let sentences = self.proving.as_ref().filter(|_| sentence.verb == Verb::Qed);
-        let steps = STEPS + STEPS_PER_SENTENCE * sentences.map_or(0, Proving::length) as u64;
+        let steps = match (&self.proving, sentence.verb) {
+            (Some(proving), Verb::Qed) => proving.steps_for_qed(),
+            (Some(proving), Verb::Other) => proving.steps,
+            _ => STEPS,
+        };
         // A tactic undoes its own failure, and so saves the copy of the whole proof.
         let in_place = sentence.verb == Verb::Other && sentence.fails == 0;
         let mut copy = (!in_place).then(|| self.clone());

@@ -12,7 +12,7 @@ use irisrs_kernel::{Const, Name, Result as KernelResult, Term, Theorem, Type, Va
 use irisrs_syntax::{Declaration, Fact, StatementBinder};
 
 use super::lemma::Claim;
-use super::{STEPS, STEPS_PER_SENTENCE, Sentence, Session, Verb, metered};
+use super::{STEPS, Sentence, Session, Verb, metered};
 use crate::diagnostic::Diagnostic;
 
 /// What the name of a mark's constant has in front of the name of its lemma.
@@ -89,7 +89,7 @@ impl Session {
     pub(crate) fn on_credit(mut self, qed: &Sentence) -> Option<Theorem> {
         qed.arguments(self.scope()).finish().ok()?;
         let proving = self.proving.take()?;
-        let steps = STEPS - STEPS_TO_ADOPT + STEPS_PER_SENTENCE * proving.length() as u64;
+        let steps = proving.steps_for_qed() - STEPS_TO_ADOPT;
         metered(steps, || {
             // A premise that repeats a hypothesis of the section takes its place, also where a
             // lemma needs it; but not where that need is hidden behind a promise.

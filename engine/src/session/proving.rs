@@ -8,7 +8,7 @@ use irisrs_tactics::Proof;
 use rpds::VectorSync;
 
 use super::lemma::Claim;
-use super::{Reply, STEPS, Sentence, Session, Verb, printing};
+use super::{LARGE_STEPS, Reply, STEPS, STEPS_PER_SENTENCE, Sentence, Session, Verb, printing};
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::module::Item;
 use crate::world::World;
@@ -24,12 +24,24 @@ pub(super) struct Proving {
     pub script: VectorSync<Box<str>>,
     /// Whether a hint has been declared since it was opened, so that they may not run as they did.
     pub has_declared: bool,
+    /// The work that its next tactic may take.
+    pub steps: u64,
 }
 
 impl Proving {
     /// The number of its sentences.
     pub(super) fn length(&self) -> usize {
         self.script.len()
+    }
+
+    pub(super) fn steps_for_qed(&self) -> u64 {
+        self.steps + STEPS_PER_SENTENCE * self.length() as u64
+    }
+
+    fn allow_for_size(&mut self) {
+        if self.proof.is_large() {
+            self.steps = LARGE_STEPS;
+        }
     }
 
     pub(super) fn unfinished(&self) -> Diagnostic {
@@ -89,13 +101,16 @@ impl Session {
         let proof = Arc::new(Proof::start(&types, &context, statement.conclusion));
         let opened_in = Arc::new(self.world.clone());
         let script = VectorSync::new_sync();
-        self.proving = Some(Proving { claim, proof, opened_in, script, has_declared: false });
+        let proving =
+            Proving { claim, proof, opened_in, script, has_declared: false, steps: STEPS };
+        self.proving.insert(proving).allow_for_size();
     }
 
     pub(super) fn tactic(&mut self, source: &str, span: Span) -> Reply {
         if let Some(proving) = &mut self.proving {
             Arc::make_mut(&mut proving.proof).step(self.world.env(), source, span)?;
             proving.script.push_back_mut(source[span.start..span.end].into());
+            proving.allow_for_size();
         }
         Ok(Vec::new())
     }
@@ -136,7 +151,7 @@ impl Session {
     ) -> Reply {
         self.open_proof(claim);
         for text in script {
-            budget::with(STEPS, || self.tactic(text, Span::new(0, text.len())))?;
+            budget::with(LARGE_STEPS, || self.tactic(text, Span::new(0, text.len())))?;
         }
         Ok(Vec::new())
     }

@@ -190,9 +190,15 @@ fn leading_foralls(prop: Term) -> usize {
 impl Prover<'_> {
     /// Proves the goal by a hypothesis, if one fits.
     pub(crate) fn assumption(&mut self, goal: &Goal) -> Result<bool> {
+        irisrs_kernel::budget::spend(goal.context.size() as u64 / 16)?;
         for transparency in [Transparency::None, Transparency::All] {
             for hyp in goal.context.hyps().rev() {
-                if self.unify_with(transparency, hyp.known.prop, goal.target)? {
+                let (prop, target) = (hyp.known.prop, goal.target);
+                let is_settled = !prop.has_meta() && !target.has_meta();
+                if transparency == Transparency::None && is_settled && prop != target {
+                    continue;
+                }
+                if self.unify_with(transparency, prop, target)? {
                     self.close(goal, hyp.known.proof);
                     return Ok(true);
                 }

@@ -3,6 +3,7 @@
 
 use irisrs_kernel::{Name, Origin, Principle, Term, Theorem, Var, View, builtin};
 use irisrs_syntax::{Expr, ExprKind, Ident, Parser, Span};
+use rpds::ListSync;
 
 use super::apply::Use;
 use super::patterns::{Pattern, branches, pattern};
@@ -29,7 +30,8 @@ pub(super) const TACTICS: &[Entry] = &[
 /// The patterns for the fields of each case. No patterns at all, or `[]`, fit any cases.
 #[derive(Clone, Default)]
 pub(crate) struct Branches {
-    pub(crate) cases: Vec<Vec<Pattern>>,
+    /// Lists, so that the rest of `(a & b & c)` is passed on without a copy.
+    pub(crate) cases: Vec<ListSync<Pattern>>,
     pub(crate) span: Option<Span>,
     /// Whether a case that has no patterns to spare has none for its induction hypotheses.
     pub(crate) may_skip_hypotheses: bool,
@@ -37,6 +39,7 @@ pub(crate) struct Branches {
 
 impl Branches {
     pub(super) fn new(cases: Vec<Vec<Pattern>>, span: Span) -> Branches {
+        let cases = cases.into_iter().map(ListSync::from_iter).collect();
         Branches { cases, span: Some(span), may_skip_hypotheses: false }
     }
 }
@@ -302,7 +305,7 @@ impl Prover<'_> {
         let located = |failure: Failure| {
             if let Some(span) = branches.span { failure.at(span) } else { failure }
         };
-        let free = branches.cases.len() <= 1 && branches.cases.iter().all(Vec::is_empty);
+        let free = branches.cases.len() <= 1 && branches.cases.iter().all(ListSync::is_empty);
         if !free && branches.cases.len() != cases.len() {
             return Err(located(Failure::new(format!(
                 "the pattern has {} branches, but there are {} cases",
@@ -312,7 +315,7 @@ impl Prover<'_> {
         }
         let mut left = Vec::new();
         for (position, (goal, fields)) in cases.into_iter().enumerate() {
-            let mut patterns = branches.cases.get(position).map_or(&[][..], Vec::as_slice);
+            let mut patterns = branches.cases.get(position).cloned().unwrap_or_default();
             if fields.is_empty() && !patterns.is_empty() {
                 return Err(located(Failure::new(format!(
                     "case {} has nothing to name",
@@ -329,11 +332,11 @@ impl Prover<'_> {
                 }
                 // More patterns than fields take the last field apart, as in `(a & b & c)`.
                 let nested = (at + 1 == fields.len() && patterns.len() > 1).then(|| {
-                    Pattern::Cases(Branches { cases: vec![patterns.to_vec()], ..branches.clone() })
+                    Pattern::Cases(Branches { cases: vec![patterns.clone()], ..*branches })
                 });
-                let pattern =
-                    nested.as_ref().or(patterns.split_off_first()).unwrap_or(&Pattern::Any);
+                let pattern = nested.as_ref().or(patterns.first()).unwrap_or(&Pattern::Any);
                 goals = self.each(goals, |p, goal| p.intro_pattern(goal, pattern, default))?;
+                patterns.drop_first_mut();
             }
             left.extend(self.each(goals, &mut after)?);
         }

@@ -46,7 +46,7 @@ impl Prover<'_> {
             .view_known(known, |prop| prop.as_eq().filter(|(a, _)| a.ty().datatype().is_some()))?
         {
             if let [patterns] = &branches.cases[..] {
-                return self.inject_as(goal, known, patterns);
+                return self.inject_as(goal, known, &Vec::from_iter(patterns.iter().cloned()));
             }
             let goal = self.revert_known(&goal, known)?;
             return self.solve_equations(goal, 1, first_new);

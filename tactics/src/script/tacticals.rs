@@ -118,7 +118,7 @@ impl Prover<'_> {
         let (mut pending, mut left) = (vec![goal], Vec::new());
         while let Some(goal) = pending.pop() {
             // A step may look at every hypothesis.
-            budget::spend(50 + goal.context.size() as u64)?;
+            budget::spend(50 + goal.context.size() as u64 / 8)?;
             match self.attempt(|p| p.progress(goal.clone(), &work))? {
                 Some(goals) => pending.extend(goals.into_iter().rev()),
                 None => left.push(goal),

@@ -64,10 +64,11 @@ impl Names {
     }
 
     /// The names for the source's side of the same step: each with an `s` after it.
-    fn mirrored(&self, goal: &Goal) -> Names {
+    fn mirrored(&self, p: &Prover, goal: &Goal) -> Names {
         let var = match self.var {
             pure::Pattern::Name(Ident { name, span }) => {
-                let name = goal.context.fresh_name(Name::new(&format!("{name}s")));
+                let prime = if p.env.scope.is_keyword(&format!("{name}s")) { "'" } else { "" };
+                let name = goal.context.fresh_name(Name::new(&format!("{name}s{prime}")));
                 pure::Pattern::Name(Ident { name, span })
             }
             _ => pure::Pattern::Any,
@@ -169,7 +170,7 @@ impl Prover<'_> {
                 self.run_on((goal, run), Reach { until: reach.until, ..Reach::one(&[step]) })?;
         } else if let Some(operation) = step.strip_prefix("wp_").filter(|&name| name != "pure") {
             let operation = if operation.starts_with("cas") { "cas" } else { operation };
-            let names = names.mirrored(&goal);
+            let names = names.mirrored(self, &goal);
             if let Some(next) =
                 self.easy_source_step(&goal, run, &format!("src_{operation}"), &names)?
             {

@@ -256,7 +256,9 @@ impl Prover<'_> {
                 }
                 None => self.failure(format!("{start} is used up"), &[index, expr, now]),
             };
+            let has_ended = self.as_value(goal, thread.language, expr)?.is_some();
             return Err(failure.hint(match self.source_enabled(goal, from)? {
+                _ if has_ended => "the source has ended, so each further step costs a delay: start with a larger one, as in `ht_refine _ _ 10`",
                 Some(_) => "the source takes an effect only with the same one of the target, or if asked: `wp_store by src_send`",
                 None => "without `↑sourceN` in the mask, the source can only delay",
             }));
