@@ -106,8 +106,12 @@ impl Prover<'_> {
         names: &Names,
     ) -> Result<(Vec<Goal>, Vec<Goal>)> {
         let goal = self.at_program(goal)?;
+        let before = Program::of(self.sequent(&goal)?.conclusion);
         let goal = self.pure_steps(goal)?;
-        let wp = self.program(&goal)?;
+        let wp = self.program(&goal).map_err(|failure| match before {
+            Some(wp) => self.failure(format!("{{}} ends, and has no {kind}"), &[wp.expr]),
+            None => failure,
+        })?;
         let focus = self.redex(&goal, wp.language, wp.expr)?;
         let Some(rule) = self.rule_for(&goal, database, (wp.language, focus.inner), concluded)?
         else {
