@@ -10,7 +10,7 @@ use super::{Failure, Pf, Prover, Result, Step, symmetric, transitive};
 struct Replay<'p, 'a> {
     prover: &'p mut Prover<'a>,
     steps: &'p [Step],
-    /// The theorems of the steps so far. A step may be used many times.
+    /// The theorems of the steps so far, while they are needed. A step may be used many times.
     theorems: Vec<Option<Theorem>>,
     values: HashMap<u32, Term>,
     /// Polymorphic lemmas, by statement and by the types that they are used at.
@@ -52,6 +52,9 @@ fn premises(step: &Step, mut visit: impl FnMut(Pf)) {
 impl Replay<'_, '_> {
     /// Works from a list rather than by recursion, as a proof is as deep as its script is long.
     fn all(&mut self, root: Pf) -> Result<Theorem> {
+        // A theorem is dropped after its last use, since it may have thousands of hypotheses.
+        let mut uses = vec![0_u32; self.steps.len()];
+        self.steps.iter().for_each(|step| premises(step, |premise| uses[premise.0 as usize] += 1));
         let mut pending = vec![(root, false)];
         while let Some((proof, ready)) = pending.pop() {
             let index = proof.0 as usize;
@@ -61,6 +64,10 @@ impl Replay<'_, '_> {
             if ready {
                 let step = &self.steps[index];
                 self.theorems[index] = Some(deep(|| self.infer(step))?);
+                premises(step, |Pf(premise)| {
+                    uses[premise as usize] -= 1;
+                    self.theorems[premise as usize].take_if(|_| uses[premise as usize] == 0);
+                });
             } else {
                 irisrs_kernel::budget::spend(1)?;
                 pending.push((proof, true));
