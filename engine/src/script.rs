@@ -8,12 +8,14 @@ mod scout;
 #[cfg(test)]
 mod tests;
 
-use irisrs_kernel::{Name, budget};
+use irisrs_kernel::Name;
 use irisrs_syntax::{Scope, Span, sentences};
 
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::module::{Imports, Module};
-use crate::session::{Sentence, Session, Verb, is_coq_library, required, unsets_prelude};
+use crate::session::{
+    Sentence, Session, Verb, is_coq_library, is_interrupted, required, unsets_prelude,
+};
 use ahead::Ahead;
 
 pub(crate) use ahead::{Helpers, Work};
@@ -198,7 +200,7 @@ impl Runner {
             Err(error) => error,
         };
         self.failures += 1;
-        if error.kind == Kind::Limit && budget::with(1, || budget::spend(0)).is_err() {
+        if error.kind == Kind::Limit && is_interrupted() {
             // All work has been asked to stop, so every later sentence would fail in the same way.
             self.importable = false;
             return self.stop(error);

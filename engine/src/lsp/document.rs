@@ -8,13 +8,13 @@ use std::collections::VecDeque;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
-use irisrs_kernel::{Name, budget};
+use irisrs_kernel::Name;
 use irisrs_syntax::{Span, sentences};
 
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::module::Imports;
 use crate::script::{MAX_ERRORS, Runner};
-use crate::session::{Sentence, Session, Verb};
+use crate::session::{Sentence, Session, Verb, is_interrupted};
 
 /// How many states inside one proof are kept. Each holds a copy of the proof.
 const TRAIL: usize = 64;
@@ -24,7 +24,7 @@ const TRAIL: usize = 64;
 pub(super) struct Stale;
 
 pub(super) fn is_stale() -> Result<(), Stale> {
-    budget::with(1, || budget::spend(0)).or(Err(Stale))
+    if is_interrupted() { Err(Stale) } else { Ok(()) }
 }
 
 pub(super) struct Document {

@@ -308,6 +308,11 @@ pub(crate) fn metered<T>(steps: u64, work: impl FnOnce() -> T) -> Option<T> {
     budget::unmetered(|| catch_unwind(AssertUnwindSafe(|| budget::with(steps, work))).ok())
 }
 
+/// Whether all work has been asked to stop: by Ctrl-C, a newer edit or the cap on memory.
+pub(crate) fn is_interrupted() -> bool {
+    budget::with(1, || budget::spend(0)).is_err()
+}
+
 /// Runs `work`, which only prints, with the budget of a sentence.
 pub(crate) fn printing<T>(work: impl FnOnce() -> T) -> Option<T> {
     metered(STEPS, work)

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use irisrs_kernel::{Name, budget};
+use irisrs_kernel::Name;
 use irisrs_syntax::{Span, sentences};
 
 use crate::cli::output::{Reporter, complain, count, say};
@@ -12,7 +12,7 @@ use crate::diagnostic::{Diagnostic, Kind};
 use crate::module::Imports;
 use crate::project::{Project, read};
 use crate::script::Header;
-use crate::session::{Bookmark, Sentence, Session, Verb, unsets_prelude};
+use crate::session::{Bookmark, Sentence, Session, Verb, is_interrupted, unsets_prelude};
 use crate::source::Source;
 
 const REPORTER: Reporter = Reporter { json: false, allow_admitted: true };
@@ -45,11 +45,6 @@ struct Step {
 pub(super) fn report(source: &Source, diagnostic: &Diagnostic) -> Status {
     REPORTER.report(source, diagnostic);
     if diagnostic.kind.is_error() { Status::of(diagnostic.kind) } else { Status::Holds }
-}
-
-/// Whether Ctrl-C has been pressed since the last prompt.
-pub(super) fn is_interrupted() -> bool {
-    budget::with(1, || budget::spend(0)).is_err()
 }
 
 impl History {

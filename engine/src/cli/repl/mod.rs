@@ -15,9 +15,10 @@ use irisrs_syntax::{Span, sentences};
 use super::output::{complain, note, say};
 use super::{Caching, Status, within_memory};
 use crate::project::MAX_SIZE;
+use crate::session::is_interrupted;
 use crate::source::{Source, decode};
 use editor::{Editor, Input};
-use history::{History, is_interrupted};
+use history::History;
 
 #[derive(Args)]
 pub(super) struct Options {
