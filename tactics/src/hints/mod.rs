@@ -107,6 +107,11 @@ impl Hint {
         let priority = priority.unwrap_or(DEFAULT_PRIORITY);
         Ok(Hint(Kind::Instance(class, Instance { fact, keys, priority })))
     }
+
+    /// Whether it gives a name to a tactic, and is no entry of a database.
+    pub fn defines_tactic(&self) -> bool {
+        matches!(self.0, Kind::Macro(..))
+    }
 }
 
 impl Class {
