@@ -11,6 +11,7 @@
 mod advice;
 mod declaration;
 mod declare;
+mod edition;
 mod elaborate;
 mod error;
 mod expr;
@@ -29,6 +30,7 @@ mod sentences;
 
 pub use declaration::{Declaration, Fact};
 pub use declare::{DECLARATION_KEYWORDS, Guarded, declaration, guarded};
+pub use edition::Edition;
 pub use elaborate::{Locals, NoLocals, Statement, StatementBinder};
 pub use elaborate::{elaborate, elaborate_closed, elaborate_type, statement};
 pub use error::{Error, ErrorKind, Result, Span};

@@ -11,7 +11,7 @@ use rpds::HashTrieMapSync;
 use crate::grammar::{EXISTS, FORALL, Grammar};
 use crate::meaning::{Meanings, Role, overloaded};
 use crate::names::{Names, closest, qualified};
-use crate::{Declaration, Fact, Meaning, Parser, Result, Syntax, TypeAlias, sentences};
+use crate::{Declaration, Edition, Fact, Meaning, Parser, Result, Syntax, TypeAlias, sentences};
 
 /// The notations that every script has.
 const BUILT_IN: &str = r#"
@@ -37,6 +37,7 @@ pub(crate) enum TypeName {
 /// The names, notations and section variables in force. A clone shares nearly everything.
 #[derive(Clone)]
 pub struct Scope {
+    edition: Edition,
     pub(crate) terms: Names<Meanings>,
     pub(crate) types: Names<TypeName>,
     facts: Names<Arc<Fact>>,
@@ -71,6 +72,7 @@ impl Scope {
 
     fn initial() -> Result<Scope> {
         let mut scope = Scope {
+            edition: Edition::default(),
             terms: Names::new(),
             types: Names::new(),
             facts: Names::new(),
@@ -110,6 +112,16 @@ impl Scope {
             declared.iter().flatten().for_each(|declaration| scope.declare(declaration));
         }
         Ok(scope)
+    }
+
+    /// The edition of the script that is being read.
+    pub fn edition(&self) -> Edition {
+        self.edition
+    }
+
+    /// Reads the text that follows by the rules of `edition`.
+    pub fn set_edition(&mut self, edition: Edition) {
+        self.edition = edition;
     }
 
     /// Applies a declaration.

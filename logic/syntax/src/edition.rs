@@ -1,0 +1,46 @@
+//! The editions of the script language, and every difference between them.
+//!
+//! An edition exists only where Coq's behaviour conflicts with a script that has checked before.
+//! Code asks one of the questions below, and never compares editions. Each question is a row of
+//! the table in `docs/projects.md`.
+
+/// The rules that a script is read by. The manifest of its package chooses them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Edition {
+    /// That of a script with no manifest.
+    #[default]
+    First,
+    /// That of new packages and of the library.
+    Second,
+}
+
+impl Edition {
+    /// Every edition, oldest first.
+    pub const ALL: &[Edition] = &[Edition::First, Edition::Second];
+
+    /// What a manifest calls it.
+    pub fn number(self) -> u32 {
+        match self {
+            Edition::First => 1,
+            Edition::Second => 2,
+        }
+    }
+
+    /// Whether `Require` only loads a module, `Import` opens it here, and `Export` also opens it
+    /// for importers. Otherwise each of them opens all that has been loaded, directly or not.
+    pub fn imports_as_coq(self) -> bool {
+        self != Edition::First
+    }
+
+    /// Whether a hint or an instance that is marked `#[export]` counts only where its module is
+    /// imported. Otherwise it is global, and counts wherever its module is loaded.
+    pub fn honours_export_attribute(self) -> bool {
+        self != Edition::First
+    }
+
+    /// Whether `Proof using` fixes what a lemma takes from its section. Otherwise it is ignored.
+    pub fn honours_proof_using(self) -> bool {
+        self != Edition::First
+    }
+}
