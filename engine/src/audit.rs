@@ -3,34 +3,16 @@
 use std::sync::Arc;
 
 use hashbrown::HashSet;
-use irisrs_kernel::{Name, Term, Theorem, TypeVar};
+use irisrs_kernel::{Term, TypeVar};
 use irisrs_syntax::{NoLocals, Scope, print_faithful};
 
-use crate::module::{Item, Module};
+use crate::item::Item;
+use crate::module::Module;
 use crate::project::Checked;
 use crate::session::printing;
 use crate::world::World;
 
-/// All that the proof of a theorem accepts without proof, directly or through other theorems.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Trust {
-    /// The primitive rules of the logic, in the order of their names.
-    pub rules: Vec<Name>,
-    /// The axioms and admitted lemmas, in the order of their qualified names.
-    pub assumptions: Vec<Name>,
-}
-
-impl Trust {
-    /// What the kernel has recorded for `theorem`.
-    pub fn of(theorem: &Theorem) -> Trust {
-        let mut trust = Trust { rules: Vec::new(), assumptions: Vec::new() };
-        for axiom in theorem.axioms() {
-            let is_rule = irisrs_rules::is_rule(axiom);
-            if is_rule { &mut trust.rules } else { &mut trust.assumptions }.push(axiom.name);
-        }
-        trust
-    }
-}
+pub use crate::trust::Trust;
 
 /// The modules of a run that are those of the built-in library: by name, by text and by imports.
 pub(crate) struct Library(HashSet<usize>);
@@ -62,7 +44,7 @@ impl Library {
         let (known, own): (Vec<&Arc<Module>>, Vec<&Arc<Module>>) =
             Module::closure(modules, |_| false).into_iter().partition(|module| self.has(module));
         let mut world = World::initial();
-        known.into_iter().for_each(|module| world.import(module));
+        known.into_iter().for_each(|module| module.apply_to(&mut world));
         for item in own.into_iter().flat_map(|module| module.items()).rev() {
             if let Item::Declaration(declaration) = item {
                 world.scope.declare_behind(declaration);
@@ -91,5 +73,5 @@ impl Wording {
 /// `statement` as it reads after importing `module`, or without any import.
 pub fn statement(module: Option<&Arc<Module>>, statement: Term, width: usize) -> String {
     let initial = World::initial();
-    Wording(module.map_or(&initial, World::of).scope.clone()).statement(statement, width)
+    Wording(module.map_or(&initial, Module::world).scope.clone()).statement(statement, width)
 }

@@ -15,16 +15,21 @@ pub mod cli;
 pub mod project;
 pub mod script;
 
+mod command;
 mod diagnostic;
 mod drawing;
+mod header;
+mod item;
 mod library;
 mod lsp;
 mod module;
 mod outline;
 mod pages;
+mod sentence;
 mod session;
 mod source;
 mod symbols;
+mod trust;
 mod world;
 
 pub use diagnostic::{Diagnostic, Kind};

@@ -4,26 +4,11 @@ use std::sync::LazyLock;
 
 use hashbrown::HashSet;
 
-use crate::script::Header;
+use crate::command::{Command, Subject};
+use crate::header::Header;
 
 /// The modules that gather others, and so are the ones to recommend.
 const ENTRANCES: [&str; 2] = ["lang.ml", "refinement"];
-
-/// The commands that are followed by the name that they declare.
-const DECLARING: &[&str] = &[
-    "Lemma",
-    "Theorem",
-    "Corollary",
-    "Definition",
-    "Fixpoint",
-    "Inductive",
-    "Record",
-    "Class",
-    "Guarded",
-    "Ltac",
-    "Notation",
-    "Quotation",
-];
 
 /// Where something of the library is.
 pub(crate) struct Home {
@@ -36,7 +21,8 @@ pub(crate) struct Home {
 /// The home of the lemma, definition, type, tactic or quotation `name`.
 pub(crate) fn of_name(name: &str) -> Option<Home> {
     first(name, |before, after| {
-        DECLARING.contains(&before.trim())
+        let subject = Command::of(before.trim()).and_then(|command| command.subject);
+        subject.is_some_and(Subject::reaches_importers)
             && before.ends_with(' ')
             && after.starts_with([' ', '.', '\n'])
     })

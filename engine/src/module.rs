@@ -6,9 +6,9 @@ use hashbrown::HashSet;
 use irisrs_kernel::archive::{Known, Reader, Writer};
 use irisrs_kernel::{Const, Datatype, Error, Name, Result, budget, builtin};
 use irisrs_syntax::{Declaration, Fact};
-use irisrs_tactics::Hint;
 
 use crate::diagnostic::Diagnostic;
+use crate::item::Item;
 use crate::world::World;
 
 /// A checked script. It does not depend on where the script is.
@@ -24,24 +24,13 @@ pub struct Module {
     /// Whether it and all its imports are free of errors.
     pub(crate) sound: bool,
     /// What is in force after importing it and nothing else.
-    pub(crate) world: OnceLock<World>,
+    world: OnceLock<World>,
 }
 
 struct Contents {
     items: Vec<Item>,
     /// The constants among the items.
     constants: Vec<Const>,
-}
-
-/// One thing that a module gives to its importers.
-#[derive(Clone)]
-pub(crate) enum Item {
-    Declaration(Declaration),
-    /// A fact that the script states, as opposed to one that comes with a definition.
-    Theorem(Arc<Fact>),
-    Hint(Hint),
-    /// The name of something whose definition or proof has failed, and has been reported.
-    Broken(Name),
 }
 
 /// The modules that a script asks for.
@@ -148,6 +137,26 @@ impl Module {
         })
     }
 
+    /// The initial world after importing it. That is built once.
+    pub(crate) fn world(self: &Arc<Module>) -> &World {
+        self.world.get_or_init(|| {
+            let base = self.imports.first().and_then(|first| first.world.get());
+            let mut world = base.cloned().unwrap_or_else(World::initial);
+            self.apply_to(&mut world);
+            world
+        })
+    }
+
+    /// Applies it after its imports, leaving out the modules that `world` has already.
+    pub(crate) fn apply_to(self: &Arc<Module>, world: &mut World) {
+        let address = |module: &Arc<Module>| Arc::as_ptr(module).addr();
+        let known = |module: &Arc<Module>| world.applied.contains(&address(module));
+        for module in Module::closure(std::slice::from_ref(self), known) {
+            world.applied.insert_mut(address(module));
+            module.items().iter().for_each(|item| world.apply(item));
+        }
+    }
+
     /// `roots` and all that they import, each once and after its imports, but none that is `known`.
     pub(crate) fn closure(
         roots: &[Arc<Module>],
@@ -216,49 +225,4 @@ fn known(imports: &[Arc<Module>]) -> Known {
         known.constants.extend(&module.contents.constants);
     }
     known
-}
-
-impl Item {
-    /// The qualified name that it gives a meaning to.
-    pub(crate) fn name(&self) -> Option<Name> {
-        match self {
-            Item::Declaration(declaration) => declaration.name(),
-            Item::Theorem(fact) => Some(fact.name),
-            Item::Hint(_) | Item::Broken(_) => None,
-        }
-    }
-
-    fn write(&self, writer: &mut Writer) {
-        match self {
-            Item::Declaration(declaration) => {
-                writer.number(0);
-                declaration.write(writer);
-            }
-            Item::Theorem(fact) => {
-                writer.number(1);
-                Declaration::Fact(Arc::clone(fact)).write(writer);
-            }
-            Item::Hint(hint) => {
-                writer.number(2);
-                hint.write(writer);
-            }
-            Item::Broken(name) => {
-                writer.number(3);
-                writer.name(*name);
-            }
-        }
-    }
-
-    fn read(reader: &mut Reader) -> Result<Item> {
-        match reader.number()? {
-            0 => Ok(Item::Declaration(Declaration::read(reader)?)),
-            1 => match Declaration::read(reader)? {
-                Declaration::Fact(fact) => Ok(Item::Theorem(fact)),
-                _ => Err(Error::DamagedArchive),
-            },
-            2 => Ok(Item::Hint(Hint::read(reader)?)),
-            3 => Ok(Item::Broken(reader.name()?)),
-            _ => Err(Error::DamagedArchive),
-        }
-    }
 }

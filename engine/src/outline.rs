@@ -5,19 +5,15 @@ use std::ops::Range;
 use irisrs_kernel::Name;
 use irisrs_syntax::{Ident, Scope, Span, sentences};
 
-use crate::session::{Sentence, Verb};
-
-/// The commands whose sentence may also declare constructors, fields or further functions.
-const WITH_PARTS: &[&str] = &["Inductive", "Variant", "Record", "Structure", "Fixpoint", "Class"];
-
-/// The other commands, beside lemmas and blocks, that are followed by a new name.
-const NAMING: &[&str] = &["Definition", "Ltac", "Hypothesis", "Notation", "Subtype"];
+use crate::command::{Subject, Verb};
+use crate::sentence::Sentence;
 
 /// A declaration, a section or a module.
 #[derive(Clone, Debug)]
 pub(crate) struct Entry {
     /// The command, such as `Lemma`.
     pub keyword: &'static str,
+    pub subject: Subject,
     pub ident: Ident,
     /// Its name after those of the modules around it, with dots.
     pub path: String,
@@ -29,7 +25,7 @@ pub(crate) struct Entry {
 
 impl Entry {
     pub(crate) fn is_block(&self) -> bool {
-        ["Section", "Module"].contains(&self.keyword)
+        self.subject.is_block()
     }
 }
 
@@ -46,23 +42,17 @@ pub(crate) fn outline(source: &str) -> Vec<Entry> {
         extended.into_iter().for_each(|at| entries[at].span.end = span.end);
         proving = proving.filter(|_| !verb.ends_proof());
 
-        let is_block = matches!(verb, Verb::Section | Verb::Module);
+        let Some(subject) = sentence.subject else { continue };
+        let Some(ident) = sentence.arguments(&scope).peek_ident() else { continue };
         let is_claim = matches!(verb, Verb::Lemma | Verb::Instance);
-        let names = is_block
-            || is_claim
-            || matches!(verb, Verb::Axiom | Verb::Guarded)
-            || WITH_PARTS.contains(&keyword)
-            || NAMING.contains(&keyword);
-        let Some(ident) = sentence.arguments(&scope).peek_ident().filter(|_| names) else {
-            continue;
-        };
-        let modules = blocks.iter().map(|&at| &entries[at]).filter(|b| b.keyword == "Module");
+        let around = blocks.iter().map(|&at| &entries[at]);
+        let modules = around.filter(|block| block.subject == Subject::Module);
         let parts: Vec<&str> =
             modules.map(|b| b.ident).chain([ident]).map(|i| i.name.as_str()).collect();
         let (path, depth) = (parts.join("."), blocks.len());
-        blocks.extend(is_block.then_some(entries.len()));
+        blocks.extend(subject.is_block().then_some(entries.len()));
         proving = proving.or(is_claim.then_some(entries.len()));
-        entries.push(Entry { keyword, ident, path, span: sentence.span, depth });
+        entries.push(Entry { keyword, subject, ident, path, span: sentence.span, depth });
     }
     entries
 }
@@ -83,8 +73,7 @@ pub(crate) fn declared_at(source: &str, entries: &[Entry], path: &str) -> Option
             places.map(|at| word_at(text, at)).filter(|word| &text[word.clone()] == base);
         words.next().map(|word| Span::new(word.start, word.end))
     };
-    let part =
-        || entries.iter().filter(|entry| WITH_PARTS.contains(&entry.keyword)).find_map(inside);
+    let part = || entries.iter().filter(|entry| entry.subject.has_parts()).find_map(inside);
     let origin = || named(path.rsplit_once('_')?.0).or_else(|| named(path.strip_prefix("Build_")?));
     named(path).or_else(part).or_else(origin)
 }

@@ -9,56 +9,21 @@ mod scout;
 mod tests;
 
 use irisrs_kernel::Name;
-use irisrs_syntax::{Scope, Span, sentences};
+use irisrs_syntax::{Span, sentences};
 
+use crate::command::Verb;
 use crate::diagnostic::{Diagnostic, Kind};
+use crate::header::{is_coq_library, required};
 use crate::module::{Imports, Module};
-use crate::session::{
-    Sentence, Session, Verb, is_coq_library, is_interrupted, required, unsets_prelude,
-};
+use crate::sentence::Sentence;
+use crate::session::{Session, is_interrupted};
 use ahead::Ahead;
 
+pub use crate::header::Header;
 pub(crate) use ahead::{Helpers, Work};
 
 /// The number of errors after which the rest of a script is left unread.
 pub(crate) const MAX_ERRORS: usize = 1000;
-
-/// What a script asks for, which can be told without running it.
-pub struct Header {
-    /// Whether it does not begin with `Unset Prelude`.
-    pub wants_prelude: bool,
-    /// The modules that it requires, each once.
-    pub requires: Vec<Name>,
-}
-
-impl Header {
-    /// Looks through `source`, as far as its last `Require`.
-    pub fn of(source: &str) -> Header {
-        let scope = Scope::new();
-        let last = memchr::memmem::find_iter(source.as_bytes(), "Require").last().unwrap_or(0);
-        let mut header = Header { wants_prelude: true, requires: Vec::new() };
-        for (index, span) in sentences(source).flatten().enumerate() {
-            if let Ok(sentence) = Sentence::read(&scope, source, span) {
-                header.wants_prelude &= index > 0 || !unsets_prelude(&sentence, &scope);
-                if sentence.verb == Verb::Require {
-                    header.require(&sentence, &scope);
-                }
-            }
-            if span.end > last {
-                break;
-            }
-        }
-        header
-    }
-
-    fn require(&mut self, sentence: &Sentence, scope: &Scope) {
-        for module in required(sentence, scope).unwrap_or_default() {
-            if !self.requires.contains(&module.name) {
-                self.requires.push(module.name);
-            }
-        }
-    }
-}
 
 /// Checks `source` as the module `name`. `progress` hears the offset that has been reached.
 pub fn check(

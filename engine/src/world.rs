@@ -7,7 +7,7 @@ use irisrs_syntax::{Declaration, Fact, Scope};
 use irisrs_tactics::{Env, Hints};
 use rpds::{HashTrieSetSync, ListSync};
 
-use crate::module::{Item, Module};
+use crate::item::Item;
 
 /// What is in force. A clone shares nearly everything.
 #[derive(Clone)]
@@ -15,7 +15,7 @@ pub(crate) struct World {
     pub scope: Scope,
     pub hints: Hints,
     /// The address of each module that has been applied. Whoever holds a world keeps them alive.
-    applied: HashTrieSetSync<usize>,
+    pub applied: HashTrieSetSync<usize>,
     /// The names of the definitions and proofs that have failed.
     broken: ListSync<Name>,
 }
@@ -32,28 +32,8 @@ impl World {
         INITIAL.clone()
     }
 
-    /// The initial world after importing `module`. It is built once.
-    pub(crate) fn of(module: &Arc<Module>) -> &World {
-        module.world.get_or_init(|| {
-            let base = module.imports.first().and_then(|first| first.world.get());
-            let mut world = base.cloned().unwrap_or_else(World::initial);
-            world.import(module);
-            world
-        })
-    }
-
     pub(crate) fn env(&self) -> Env<'_> {
         Env { scope: &self.scope, hints: &self.hints }
-    }
-
-    /// Applies `module` after its imports, leaving out the modules that have been applied.
-    pub(crate) fn import(&mut self, module: &Arc<Module>) {
-        let address = |module: &Arc<Module>| Arc::as_ptr(module).addr();
-        let known = |module: &Arc<Module>| self.applied.contains(&address(module));
-        for module in Module::closure(std::slice::from_ref(module), known) {
-            self.applied.insert_mut(address(module));
-            module.items().iter().for_each(|item| self.apply(item));
-        }
     }
 
     /// Puts `item` in force. No limit can stop that halfway.

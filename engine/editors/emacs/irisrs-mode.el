@@ -18,8 +18,8 @@
     "Local" "Ltac" "Module" "Notation" "Opaque" "Parameter" "Print" "Proof"
     "Proposition" "Qed" "Quotation" "Record" "Refute" "Remark" "Require"
     "Reserved" "Restart" "Search" "Section" "Set" "Show" "Structure" "Subtype"
-    "Test" "Theorem" "Transparent" "Typeclasses" "Undo" "Unset" "Variable"
-    "Variables" "Variant"))
+    "Tactic" "Test" "Theorem" "Transparent" "Typeclasses" "Undo" "Unset"
+    "Variable" "Variables" "Variant"))
 
 ;;;###autoload
 (define-derived-mode irisrs-mode prog-mode "irisrs"

@@ -11,6 +11,7 @@ use serde_json::{Value, json};
 use super::text::{Text, uri_of};
 use super::workspace::Cursor;
 use crate::audit::statement;
+use crate::command::Subject;
 use crate::outline::{Entry, declared_at, outline, word_at};
 use crate::project::{Checked, user_folder};
 use crate::session::Session;
@@ -134,14 +135,16 @@ pub(super) fn symbols(text: &Text) -> Value {
     ) -> Value {
         let mut symbols = Vec::new();
         while let Some(entry) = entries.next_if(|entry| entry.depth >= depth) {
-            let kind = match entry.keyword {
-                "Module" => 2,
-                "Section" => 3,
-                "Class" => 11,
-                "Inductive" | "Variant" => 10,
-                "Record" | "Structure" => 23,
-                "Definition" | "Fixpoint" | "Guarded" | "Ltac" | "Notation" => 12,
-                _ => 14,
+            let kind = match entry.subject {
+                Subject::Module => 2,
+                Subject::Section => 3,
+                Subject::Class => 11,
+                Subject::Datatype => 10,
+                Subject::Record => 23,
+                Subject::Definition | Subject::Recursion | Subject::Tactic | Subject::Notation => {
+                    12
+                }
+                Subject::Fact | Subject::Variable => 14,
             };
             let children =
                 if depth < MAX_DEPTH { level(text, entries, depth + 1) } else { json!([]) };

@@ -7,8 +7,9 @@ use irisrs_kernel::Name;
 use maud::{Markup, html};
 
 use super::links::{Links, Page};
+use crate::command::keywords;
 use crate::outline::word_at;
-use crate::session::{Session, keywords};
+use crate::session::Session;
 
 /// The length of the comment that `text` begins with.
 fn comment_length(text: &str) -> usize {

@@ -7,7 +7,8 @@ use irisrs_kernel::Name;
 use irisrs_syntax::Span;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
-use crate::module::{Item, Module};
+use crate::item::Item;
+use crate::module::Module;
 use crate::outline::{Entry, declared_at, outline};
 use crate::project::Checked;
 

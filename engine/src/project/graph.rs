@@ -8,8 +8,8 @@ use irisrs_kernel::Name;
 
 use super::files::Unreadable;
 use super::find::{Finder, Location, PRELUDE};
+use crate::header::Header;
 use crate::module::ImportError;
-use crate::script::Header;
 use crate::source::Source;
 
 /// A module that has been read but not checked.

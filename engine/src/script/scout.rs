@@ -5,8 +5,10 @@ use std::ops::Range;
 use irisrs_kernel::Theorem;
 use irisrs_syntax::Span;
 
+use crate::command::Verb;
 use crate::module::Imports;
-use crate::session::{Sentence, Session, Verb};
+use crate::sentence::Sentence;
+use crate::session::Session;
 
 /// A script, split into sentences.
 pub(super) struct Text {

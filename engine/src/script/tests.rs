@@ -3,6 +3,8 @@
 use std::path::Path;
 use std::sync::LazyLock;
 
+use irisrs_syntax::Scope;
+
 use super::*;
 use crate::project::Project;
 

@@ -12,7 +12,8 @@ use rpds::VectorSync;
 
 use super::{Reply, Sentence, Session, Verb, new_name};
 use crate::diagnostic::{Diagnostic, Kind};
-use crate::module::{Item, Module};
+use crate::item::Item;
+use crate::module::Module;
 use crate::world::World;
 
 /// The most sections and modules that may be open at once.
@@ -88,7 +89,7 @@ impl Session {
         let inside = std::mem::replace(&mut self.world, block.world).scope;
         let views = std::mem::replace(&mut self.views, block.views);
         self.prefix = block.prefix;
-        self.imported.iter().for_each(|module| self.world.import(module));
+        self.imported.iter().for_each(|module| module.apply_to(&mut self.world));
         let inner: Vec<Item> =
             (block.first_item..self.items.len()).map(|at| self.items[at].clone()).collect();
         let names = inner.iter().filter_map(Item::name).map(Name::base);

@@ -5,16 +5,16 @@ use irisrs_syntax::{Declaration, Error, Guarded, Ident, Parser, Span, declaratio
 use irisrs_tactics::{Hint, hint_command};
 
 use super::lemma::fact_of;
-use super::{Reply, Sentence, Session, new_name};
+use super::{Reply, Sentence, Session, new_name, no_command};
+use crate::command::Subject;
 use crate::diagnostic::{Diagnostic, Kind};
-use crate::module::Item;
+use crate::item::Item;
 use crate::world::general_fact;
 
 impl Session {
     /// `Definition`, `Inductive`, `Notation`, `Variable` and the others of the syntax crate.
     pub(super) fn declaration(&mut self, sentence: &Sentence) -> Reply {
-        let is_context = ["Variable", "Variables", "Hypothesis", "Hypotheses", "Context"];
-        if is_context.contains(&sentence.keyword) && !self.in_section() {
+        if sentence.subject == Some(Subject::Variable) && !self.in_section() {
             let message = format!("`{}` must stand inside a section", sentence.keyword);
             let error = Diagnostic::new(Kind::Definition, sentence.keyword_span(), message);
             return Err(
@@ -107,8 +107,9 @@ impl Session {
     /// `Hint`, `Ltac`, `Opaque` and the others of the tactics crate.
     pub(super) fn hint(&mut self, sentence: &Sentence) -> Reply {
         let hints = hint_command(self.world.env(), &mut sentence.parser(self.scope()))?;
+        let hints = hints.ok_or_else(|| no_command(sentence, self.scope()))?;
         let in_section = self.in_section();
-        for hint in hints.unwrap_or_default() {
+        for hint in hints {
             self.add(Item::Hint(hint), sentence.local || in_section);
         }
         if in_section && !sentence.local {

@@ -3,40 +3,14 @@
 use std::sync::Arc;
 
 use irisrs_kernel::Name;
-use irisrs_syntax::{Declaration, Ident, Result, Scope, Span, qualified};
+use irisrs_syntax::{Declaration, Ident, Result, Span};
 
 use super::{Reply, Sentence, Session};
 use crate::diagnostic::{Diagnostic, Kind};
-use crate::module::{Import, ImportError, Imports, Item, Module};
+use crate::header::{is_coq_library, required};
+use crate::item::Item;
+use crate::module::{Import, ImportError, Imports, Module};
 use crate::world::ends_in;
-
-const MODULE_HINT: &str = "for the file `a/b.irisrs`, write `Require Import a.b.`";
-
-/// The modules of `Require Import a.b c` or of `From a Require Import b`, by their full names.
-pub(crate) fn required(sentence: &Sentence, scope: &Scope) -> Result<Vec<Ident>> {
-    let mut parser = sentence.parser(scope);
-    let from = if parser.eat("From") { parser.word()?.name.as_str() } else { "" };
-    parser.expect("Require")?;
-    _ = parser.eat("Import") || parser.eat("Export");
-    let mut modules = Vec::new();
-    while modules.is_empty() || !parser.at_end() {
-        let word = parser.word().map_err(|error| error.with_hint(MODULE_HINT))?;
-        modules.push(Ident { name: qualified(from, word.name.as_str()), ..word });
-    }
-    Ok(modules)
-}
-
-/// Whether `sentence` is `Unset Prelude`.
-pub(crate) fn unsets_prelude(sentence: &Sentence, scope: &Scope) -> bool {
-    let mut parser = sentence.parser(scope);
-    parser.eat("Unset") && parser.eat("Prelude") && parser.at_end()
-}
-
-/// Whether `name` is that of a library for Coq, which the prelude takes the place of.
-pub(crate) fn is_coq_library(name: Name) -> bool {
-    let root = name.as_str().split('.').next().unwrap_or_default();
-    ["iris", "stdpp", "Coq", "Stdlib", "Lia", "Arith", "ZArith", "List", "Bool"].contains(&root)
-}
 
 impl Session {
     pub(super) fn require(&mut self, sentence: &Sentence, imports: &Imports) -> Reply {
@@ -45,7 +19,7 @@ impl Session {
             let missing = Err(ImportError::Missing { advice: String::new() });
             let module =
                 Session::usable(import.map_or(&missing, |(_, import)| import), name, span)?;
-            self.world.import(module);
+            module.apply_to(&mut self.world);
             self.imported.push(Arc::clone(module));
         }
         Ok(Vec::new())

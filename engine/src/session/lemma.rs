@@ -11,7 +11,7 @@ use irisrs_tactics::Hint;
 
 use super::{Reply, Sentence, Session, Verb, new_name};
 use crate::diagnostic::{Diagnostic, Kind};
-use crate::module::Item;
+use crate::item::Item;
 
 /// Something that is to be proved or assumed.
 pub(super) struct Claim {

@@ -16,7 +16,6 @@ mod proving;
 mod query;
 mod schedule;
 mod search;
-mod sentence;
 mod show;
 mod test;
 mod timeline;
@@ -28,18 +27,21 @@ use irisrs_kernel::{Name, budget};
 use irisrs_syntax::{Declaration, Error, Fact, Ident, Parser, Scope, Span, closest, qualified};
 use rpds::{HashTrieSetSync, ListSync, VectorSync};
 
+use crate::command::keywords;
 use crate::diagnostic::{Diagnostic, Kind};
-use crate::module::{Imports, Item, Module};
+use crate::item::Item;
+use crate::module::{Imports, Module};
 use crate::world::World;
 use blocks::Block;
 use proving::Proving;
 
+pub(crate) use crate::command::Verb;
+pub(crate) use crate::header::unsets_prelude;
+pub(crate) use crate::sentence::Sentence;
 pub(crate) use bookmark::Bookmark;
 pub use decide::Decision;
-pub(crate) use import::{is_coq_library, required, unsets_prelude};
 pub(crate) use names::Sort;
 pub use programs::Program;
-pub(crate) use sentence::{Sentence, Verb, keywords};
 
 /// The steps of work that one sentence may take.
 const STEPS: u64 = 20_000_000;
@@ -88,7 +90,7 @@ impl Session {
     pub fn new(name: Name, prelude: Option<&Arc<Module>>) -> Session {
         Session {
             prefix: name,
-            world: prelude.map_or_else(World::initial, |prelude| World::of(prelude).clone()),
+            world: prelude.map_or_else(World::initial, |prelude| prelude.world().clone()),
             imported: prelude.into_iter().cloned().collect(),
             items: VectorSync::new_sync(),
             taken: HashTrieSetSync::new_sync(),

@@ -10,7 +10,7 @@ use rpds::VectorSync;
 use super::lemma::Claim;
 use super::{LARGE_STEPS, Reply, STEPS, STEPS_PER_SENTENCE, Sentence, Session, Verb, printing};
 use crate::diagnostic::{Diagnostic, Kind};
-use crate::module::Item;
+use crate::item::Item;
 use crate::world::World;
 
 /// An open proof.

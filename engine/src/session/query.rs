@@ -5,8 +5,8 @@ use irisrs_syntax::{Error, Expr, Fact, Ident, Parser, TypeMetas};
 use irisrs_syntax::{elaborate, elaborate_closed, print_type};
 
 use super::{Reply, Sentence, Session, answer};
-use crate::audit::Trust;
 use crate::diagnostic::{Diagnostic, Kind};
+use crate::trust::Trust;
 
 type Answer = Result<String, Diagnostic>;
 

@@ -1,30 +1,16 @@
 //! What names and notations mean at one place in a script.
 
 use std::cmp::Reverse;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use hashbrown::HashMap;
-use irisrs_kernel::{Const, Datatype, Name, Term, Type, TypeCon, TypeVar, TypeView, Var};
-use irisrs_kernel::{budget, builtin};
+use irisrs_kernel::{Const, Datatype, Name, Term, Type, TypeCon, TypeVar, Var};
 use rpds::HashTrieMapSync;
 
-use crate::grammar::{EXISTS, FORALL, Grammar};
+use crate::grammar::Grammar;
 use crate::meaning::{Meanings, Role, overloaded};
-use crate::names::{Names, closest, qualified};
-use crate::{Declaration, Edition, Fact, Meaning, Parser, Result, Syntax, TypeAlias, sentences};
-
-/// The notations that every script has.
-const BUILT_IN: &str = r#"
-Notation "p → q" := (implies p q) (at level 99, right associativity, q at level 200).
-Notation "x = y" := (eq x y) (at level 70).
-Notation "x ≠ y" := (not (eq x y)) (at level 70).
-Notation "p ↔ q" := (eq (p : Prop) q) (at level 95).
-Notation "p ∧ q" := (and p q) (at level 80, right associativity).
-Notation "p ∨ q" := (or p q) (at level 85, right associativity).
-Notation "¬ p" := (not p) (at level 75, right associativity).
-Reserved Notation "x + y" (at level 50, left associativity).
-Reserved Notation "x * y" (at level 40, left associativity).
-"#;
+use crate::names::{Names, closest};
+use crate::{Declaration, Edition, Fact, Meaning, Syntax, TypeAlias};
 
 /// What the name of a type stands for.
 #[derive(Clone)]
@@ -55,23 +41,10 @@ pub struct Scope {
     pub(crate) hypotheses: Vec<Arc<Fact>>,
 }
 
-impl Default for Scope {
-    fn default() -> Scope {
-        Scope::new()
-    }
-}
-
 impl Scope {
-    /// The kernel's types and constants, with `∀ ∃ → = ≠ ↔ ∧ ∨ ¬` on propositions.
-    pub fn new() -> Scope {
-        static INITIAL: LazyLock<Scope> = LazyLock::new(|| {
-            budget::unmetered(Scope::initial).expect("the built-in notations are well formed")
-        });
-        INITIAL.clone()
-    }
-
-    fn initial() -> Result<Scope> {
-        let mut scope = Scope {
+    /// A scope that knows no name at all.
+    pub(crate) fn empty() -> Scope {
+        Scope {
             edition: Edition::default(),
             terms: Names::new(),
             types: Names::new(),
@@ -87,31 +60,7 @@ impl Scope {
             variables: Vec::new(),
             type_variables: Vec::new(),
             hypotheses: Vec::new(),
-        };
-        let (kernel, path) = (builtin(), |name: Name| qualified("builtin", name.as_str()));
-        let mut constants = kernel.constants();
-        for ty in kernel.types() {
-            if let TypeView::App(con, _) = ty.view() {
-                scope.types.insert(path(con.name()), TypeName::Con(con));
-            }
-            if let Some(datatype) = ty.datatype() {
-                constants.extend(datatype.constructors().iter().chain(&[datatype.case()]));
-            }
         }
-        for constant in constants {
-            scope
-                .terms
-                .insert(path(constant.name()), [Arc::new(Meaning::constant(constant))].into());
-        }
-        for (key, constant) in [(FORALL, kernel.all), (EXISTS, kernel.ex)] {
-            let meaning = Meaning { name: Name::new(key), ..Meaning::constant(constant) };
-            scope.add_notation(&Arc::new(Meaning { printed: true, ..meaning }));
-        }
-        for sentence in sentences(BUILT_IN) {
-            let declared = crate::declaration(&mut Parser::new(&scope, BUILT_IN, sentence?), "")?;
-            declared.iter().flatten().for_each(|declaration| scope.declare(declaration));
-        }
-        Ok(scope)
     }
 
     /// The edition of the script that is being read.
@@ -195,7 +144,7 @@ impl Scope {
         }
     }
 
-    fn add_notation(&mut self, meaning: &Arc<Meaning>) {
+    pub(crate) fn add_notation(&mut self, meaning: &Arc<Meaning>) {
         let known = self.meanings(meaning.name).map_or(&[][..], |known| known);
         let meanings = overloaded(known, meaning);
         Arc::make_mut(&mut self.notations).insert(meaning.name, meanings);

@@ -8,7 +8,7 @@ syntax keyword irisrsCommand Abort About Canonical Check Class Coercion Compute 
 syntax keyword irisrsCommand Definition End Eval Example Existing Export Fact Fail Fixpoint From Global Goal Guarded
 syntax keyword irisrsCommand Hint Hypotheses Hypothesis Implicit Import Inductive Infix Instance Lemma Local Ltac
 syntax keyword irisrsCommand Module Notation Opaque Print Proof Proposition Qed Quotation Record Refute Remark Require
-syntax keyword irisrsCommand Reserved Restart Search Section Set Show Structure Subtype Test Theorem Transparent
+syntax keyword irisrsCommand Reserved Restart Search Section Set Show Structure Subtype Tactic Test Theorem Transparent
 syntax keyword irisrsCommand Typeclasses Undo Unset Variable Variables Variant
 syntax keyword irisrsAssumption Admitted Axiom Parameter Conjecture
 syntax keyword irisrsKeyword as else end exists forall fun if in let match rec then with
