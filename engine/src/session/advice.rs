@@ -52,7 +52,7 @@ impl Session {
     }
 
     /// Whether `name` is that of a hypothesis of the proof mode, and of nothing pure.
-    fn is_assertion(&self, name: &str) -> bool {
+    pub(crate) fn is_assertion(&self, name: &str) -> bool {
         self.local_names().iter().any(|local| local == name)
             && self.proving.as_ref().is_some_and(|Proving { proof, .. }| {
                 let name = Name::new(name);
@@ -60,7 +60,7 @@ impl Session {
             })
     }
 
-    fn is_tactic(&self, word: &str) -> bool {
+    pub(crate) fn is_tactic(&self, word: &str) -> bool {
         irisrs_tactics::tactic_names().iter().any(|(name, _)| *name == word)
             || self.world.hints.user_tactics().contains(&word)
     }

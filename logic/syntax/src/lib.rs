@@ -9,6 +9,7 @@
 //! `docs/notations.md` describes the language.
 
 mod advice;
+mod bound;
 mod declaration;
 mod declare;
 mod edition;
@@ -30,6 +31,7 @@ mod scope;
 mod section;
 mod sentences;
 
+pub use bound::bound_names;
 pub use declaration::{Declaration, Fact};
 pub use declare::{DECLARATION_KEYWORDS, Guarded, declaration, guarded};
 pub use edition::Edition;

@@ -121,6 +121,7 @@ impl Elaborator<'_> {
 
     /// Brings the variable of `binder` into scope.
     pub(super) fn variable(&mut self, binder: &Binder) -> Result<LocalId> {
+        crate::bound::note(binder.name, binder.span);
         let implicit = binder.name.and_then(|name| self.scope.implicit_type(name));
         let ty = match &binder.ty {
             Some(ty) => self.ty(ty)?,
@@ -133,6 +134,7 @@ impl Elaborator<'_> {
 
     /// Brings `binder` into scope, whatever it binds. It may bind a type only if `at_head`.
     pub fn bind(&mut self, binder: &Binder, at_head: bool) -> Result<Bound> {
+        crate::bound::note(binder.name, binder.span);
         match (&binder.ty, binder.ty.as_ref().and_then(sort_of)) {
             (_, Some(small)) if at_head => {
                 let var = self.type_variable(binder.name.unwrap_or_else(|| Name::new("_")), small);

@@ -63,6 +63,7 @@ impl<'a> Elaborator<'a> {
                 self.quantified(span, *kind, binders, body, expected)
             }
             Form::Let(binder, value, body) => {
+                crate::bound::note(binder.name, binder.span);
                 let ty = self.annotation(binder.ty.as_ref())?;
                 let value = self.check(value, ty)?;
                 let (depth, local) = (self.depth(), self.local(binder.name, ty, Sort::Defined));
@@ -169,12 +170,14 @@ impl<'a> Elaborator<'a> {
                 return Ok(variable);
             }
         } else if let Some(id) = self.lookup(name) {
+            crate::bound::note(name, span);
             self.decide(id, false);
             if matches!(self.sort(id), Sort::Type(_) | Sort::Datatype(..)) {
                 return Err(type_as_term(ident));
             }
             return Ok((self.node(Node::Local(id)), self.type_of(id)));
         } else if let Some(hole) = self.hole_of_notation(ident)? {
+            crate::bound::note(name, span);
             return Ok(hole);
         } else if let Some(term) = self.outer.term(name) {
             return Ok((self.node(Node::Known(term)), term.ty()));

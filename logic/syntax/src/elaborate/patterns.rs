@@ -98,6 +98,7 @@ impl Elaborator<'_> {
                 format!("this pattern binds `{name}` twice"),
             ));
         }
+        crate::bound::note(name, span);
         variables.row.push(name);
         let known = variables.arm.iter().find(|(other, _)| *other == name).map(|(_, id)| *id);
         let id = known.unwrap_or_else(|| {

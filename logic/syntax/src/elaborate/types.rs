@@ -65,6 +65,7 @@ impl Elaborator<'_> {
         let Ident { name, span } = ident;
         let is_term = || type_error(span, format!("`{name}` is a term, but a type is expected"));
         let (params, body) = if let Some(id) = self.lookup(name) {
+            crate::bound::note(name, span);
             self.decide(id, true);
             match self.sort(id).clone() {
                 Sort::Type(var) => (Vec::new(), Type::var(var)),
