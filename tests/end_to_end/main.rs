@@ -20,3 +20,6 @@ mod sandbox;
 #[cfg(unix)]
 mod terminal;
 mod threads;
+mod watch;
+#[cfg(target_os = "linux")]
+mod writes;

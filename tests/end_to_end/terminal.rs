@@ -1,8 +1,9 @@
 //! The program on a terminal, and on a pipe that nobody reads.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{Read, Write};
 use std::os::fd::AsFd;
+use std::os::unix::fs::PermissionsExt;
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
@@ -18,6 +19,9 @@ const READY: &str = "\x1b[?2004h";
 
 /// What it writes when it has read one.
 const ENTERED: &str = "\x1b[?2004l";
+
+/// The key that recalls the last line.
+const UP: &str = "\x1b[A";
 
 /// A program that writes nothing for this long is waiting for input, and the test has failed.
 const SILENCE: Duration = Duration::from_secs(120);
@@ -35,6 +39,7 @@ impl Terminal {
         let end = || pty.slave.try_clone().unwrap();
         let mut command = sandbox.command(PROGRAM);
         command.args(line.split(' ')).env("TERM", "xterm").env_remove("NO_COLOR");
+        command.env("XDG_STATE_HOME", sandbox.path("state"));
         command.envs(variables.iter().copied()).stdin(end()).stdout(end()).stderr(end());
         Terminal { child: command.spawn().unwrap(), screen: pty.master.into() }
     }
@@ -113,10 +118,40 @@ fn an_import_that_was_interrupted_is_checked_again() {
 }
 
 #[test]
+fn a_byte_that_is_not_utf8_costs_one_line_and_no_more() {
+    let sandbox = Sandbox::new();
+    let mut terminal = Terminal::repl(sandbox.bare("a.irisrs", ""), "repl a.irisrs");
+    terminal.ask("Lemma kept (n : nat) : n = n.");
+    for line in [&b"(* L\xf6b *)\r"[..], b"\xe9\r"] {
+        terminal.screen.write_all(line).unwrap();
+        terminal.until("not UTF-8");
+        terminal.until(READY);
+    }
+    assert!(terminal.ask("reflexivity. Qed.").contains("kept is proved."));
+}
+
+#[test]
+fn the_history_is_taken_over_from_the_cache_folder() {
+    let sandbox = Sandbox::new();
+    fs::create_dir(sandbox.cache()).unwrap();
+    fs::write(sandbox.cache().join("history"), b"#V2\n(* L\xf6b *)\nCheck 41.\n").unwrap();
+    let mut terminal = Terminal::repl(sandbox.bare("a.irisrs", ""), "repl a.irisrs");
+    assert!(terminal.ask(UP).contains("41 : nat"));
+    terminal.ask("Check 42.");
+    let history = fs::read_to_string(sandbox.path("state/irisrs/history")).unwrap();
+    assert_eq!(history, "#V2\n(* Löb *)\nCheck 41.\nCheck 42.\n");
+    assert!(!sandbox.cache().join("history").exists());
+    let folder = fs::metadata(sandbox.path("state/irisrs")).unwrap();
+    assert_eq!(folder.permissions().mode() & 0o777, 0o700);
+}
+
+#[test]
 fn a_pipe_in_the_place_of_the_history_is_left_alone() {
     let sandbox = Sandbox::new();
-    std::fs::create_dir(sandbox.cache()).unwrap();
-    finish(Command::new("mkfifo").arg(sandbox.cache().join("history")), "").exits(0);
+    for folder in [sandbox.cache(), sandbox.path("state/irisrs")] {
+        fs::create_dir_all(&folder).unwrap();
+        finish(Command::new("mkfifo").arg(folder.join("history")), "").exits(0);
+    }
     let mut terminal = Terminal::repl(sandbox.bare("a.irisrs", ""), "repl a.irisrs");
     assert!(terminal.ask("Check 42.").contains("42 : nat"));
 }

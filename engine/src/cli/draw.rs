@@ -1,13 +1,12 @@
 //! The option `--draw`, and `irisrs sts`.
 
-use std::fs;
 use std::path::PathBuf;
 
 use clap::Args;
 
-use super::Status;
 use super::imports::{Imports, REPORTER};
 use super::output::{complain, note, say};
+use super::{Status, files};
 use crate::diagnostic::Kind;
 use crate::drawing::{Drawing, Look};
 use crate::project::on_large_stack;
@@ -47,7 +46,7 @@ impl Draw {
             Format::Svg => drawing.svg(),
             Format::Dot => drawing.dot(),
         };
-        if let Err(error) = fs::write(path, text) {
+        if let Err(error) = files::replace(path, &text) {
             complain(format!("cannot write `{}`: {error}", path.display()));
             return Status::WrongCall;
         }

@@ -8,7 +8,7 @@ use clap::{Command, CommandFactory, FromArgMatches};
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use super::output::say;
+use super::output::{account_for, say};
 use super::{Cli, Status};
 
 /// For each command, its arguments and what they do. `irisrs --help` shows the first of each.
@@ -42,7 +42,7 @@ const EXAMPLES: &[(&str, &[(&str, &str)])] = &[
 
 const STATUS: &str = "\
 Exit status:
-  0 it holds, 1 it does not, 2 a wrong call or a file that cannot be read,
+  0 it holds, 1 it does not, 2 a wrong call or a failed read or write,
   3 undecided within the limits";
 
 const ENVIRONMENT: &str = "\
@@ -67,10 +67,13 @@ fn command() -> Command {
     command.after_help(format!("Examples:\n{overview}\n{STATUS}\n\n{ENVIRONMENT}"))
 }
 
-/// Reads the arguments. After `--help` or a wrong call, the program ends here.
-pub(super) fn parse() -> Cli {
+/// Reads the arguments. After `--help` or a wrong call, it gives the status to end with.
+pub(super) fn parse() -> Result<Cli, Status> {
     let matches = command().try_get_matches().map_err(with_tip);
-    matches.and_then(|matches| Cli::from_arg_matches(&matches)).unwrap_or_else(|error| error.exit())
+    matches.and_then(|matches| Cli::from_arg_matches(&matches)).map_err(|error| {
+        account_for(error.print());
+        if error.use_stderr() { Status::WrongCall } else { Status::Holds }
+    })
 }
 
 /// Says how to check a script that is given in place of a command.

@@ -7,6 +7,7 @@ mod decide;
 mod doc;
 mod draw;
 mod explore;
+mod files;
 mod imports;
 mod lsp;
 mod manual;
@@ -81,7 +82,22 @@ enum Status {
 
 /// Runs the command that the program's arguments name.
 pub fn run() -> ExitCode {
-    let status = match manual::parse().command {
+    output::survive_size_cap();
+    let status = match manual::parse() {
+        Ok(Cli { command }) => execute(command),
+        Err(status) => status,
+    };
+    ExitCode::from(match status {
+        _ if output::has_failed() => 2,
+        Status::Holds => 0,
+        Status::Fails => 1,
+        Status::WrongCall => 2,
+        Status::Undecided => 3,
+    })
+}
+
+fn execute(command: Command) -> Status {
+    match command {
         Command::Check(options) => check::run(&options),
         Command::Repl(options) => repl::run(&options),
         Command::Audit(options) => audit::run(&options),
@@ -95,13 +111,7 @@ pub fn run() -> ExitCode {
         Command::Completions { shell } => manual::completions(shell),
         Command::Man => manual::man_page(),
         Command::Sts(options) => draw::sts(&options),
-    };
-    ExitCode::from(match status {
-        Status::Holds => 0,
-        Status::Fails => 1,
-        Status::WrongCall => 2,
-        Status::Undecided => 3,
-    })
+    }
 }
 
 impl Caching {

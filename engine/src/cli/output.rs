@@ -1,15 +1,17 @@
 //! Writes to the standard streams, and turns diagnostics into text or JSON.
 //!
-//! A stream that has been closed is no error: the command goes on, and ends with its verdict.
+//! A pipe whose reader has left is no error: the command goes on, and ends with its verdict. Any
+//! other failed write is reported, and [`has_failed`] then overrules the verdict.
 
 use std::fmt::Display;
-use std::io::{IsTerminal, Write, stderr, stdout};
+use std::io::{self, ErrorKind, IsTerminal, Write, stderr, stdout};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use serde_json::{Value, json};
 
 use crate::diagnostic::{Diagnostic, Kind};
+use crate::project::Reason;
 use crate::source::Source;
 
 /// The most lines of a goal that a message shows.
@@ -18,12 +20,41 @@ const MAX_GOAL_LINES: usize = 120;
 /// The most bytes of a span that a message marks.
 const MAX_MARKED: usize = 400;
 
+/// Whether any write has failed, and whether one has for another reason than a closed pipe.
 static CLOSED: AtomicBool = AtomicBool::new(false);
+static FAILED: AtomicBool = AtomicBool::new(false);
+
+/// Has a write past the cap on the size of files fail like any other. The system would rather kill
+/// the process. It holds for this thread and for those that it starts.
+pub(super) fn survive_size_cap() {
+    #[cfg(unix)]
+    nix::sys::signal::SigSet::from(nix::sys::signal::SIGXFSZ).thread_block().ok();
+}
 
 /// Writes a line to the standard output.
 pub(super) fn say(text: impl Display) {
     let line = inert(&format!("{text}\n"));
-    CLOSED.fetch_or(stdout().write_all(line.as_bytes()).is_err(), Ordering::Relaxed);
+    account_for(write(stdout().lock(), &line));
+}
+
+/// `Stdout` hides the error of a stream that is not open for writing, so this goes past it.
+#[cfg(unix)]
+fn write(stream: impl std::os::fd::AsFd, text: &str) -> io::Result<()> {
+    std::fs::File::from(stream.as_fd().try_clone_to_owned()?).write_all(text.as_bytes())
+}
+
+#[cfg(not(unix))]
+fn write(mut stream: impl Write, text: &str) -> io::Result<()> {
+    stream.write_all(text.as_bytes()).and_then(|()| stream.flush())
+}
+
+/// Takes note of how a write to a standard stream has ended. Only the first failure is reported.
+pub(super) fn account_for(written: io::Result<()>) {
+    let Err(error) = written else { return };
+    CLOSED.store(true, Ordering::Relaxed);
+    if error.kind() != ErrorKind::BrokenPipe && !FAILED.swap(true, Ordering::Relaxed) {
+        complain(format!("cannot write the output: {}", Reason::from(error)));
+    }
 }
 
 /// `text` without the characters by which a script's string could hide or reorder what a terminal
@@ -43,12 +74,17 @@ fn inert(text: &str) -> String {
 
 /// Writes a line to the standard error.
 pub(super) fn note(text: impl Display) {
-    CLOSED.fetch_or(stderr().write_all(format!("{text}\n").as_bytes()).is_err(), Ordering::Relaxed);
+    account_for(write(stderr().lock(), &format!("{text}\n")));
 }
 
 /// Whether something could not be written. A command that has no end of its own then stops.
 pub(super) fn is_closed() -> bool {
     CLOSED.load(Ordering::Relaxed)
+}
+
+/// Whether some output is lost that its reader still wanted.
+pub(super) fn has_failed() -> bool {
+    FAILED.load(Ordering::Relaxed)
 }
 
 /// Empties the terminal, if there is one, so that what it shows next is all that counts.

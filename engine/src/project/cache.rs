@@ -4,7 +4,7 @@
 //! the running program, and written by renaming. Whatever goes wrong here only costs time: an
 //! entry that is missing, damaged or cannot be written is a module that is checked again.
 
-use std::fs::{self, DirBuilder, File};
+use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -13,6 +13,7 @@ use std::{env, io, process};
 use blake3::{Hash, Hasher};
 
 use super::memory::may_write;
+use super::user_folder;
 
 /// The size in bytes above which the oldest entries are removed, down to half of it.
 const CAPACITY: u64 = 256 << 20;
@@ -27,26 +28,10 @@ pub struct Cache {
     checker: Hash,
 }
 
-/// The folder for the cache and for the history of the REPL, if the user has one.
-pub(crate) fn user_folder() -> Option<PathBuf> {
-    let set = |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-    let absolute = |name| set(name).filter(|path| path.is_absolute());
-    let base = || {
-        let usual = if cfg!(target_os = "macos") { "Library/Caches" } else { ".cache" };
-        let home = || Some(absolute("HOME")?.join(usual));
-        absolute("XDG_CACHE_HOME").or_else(|| absolute("LOCALAPPDATA")).or_else(home)
-    };
-    set("IRISRS_CACHE_DIR").or_else(|| Some(base()?.join("irisrs")))
-}
-
 impl Cache {
     /// The user's cache, for the running program.
     pub fn open() -> Option<Cache> {
         let folder = user_folder()?;
-        let mut builder = DirBuilder::new();
-        #[cfg(unix)]
-        std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
-        builder.recursive(true).create(&folder).ok()?;
         let checker = checker(&folder).ok()?;
         Some(Cache { folder, checker })
     }

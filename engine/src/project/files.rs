@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use hashbrown::HashSet;
 
+use super::footprint;
 use crate::source::{DecodeError, decode};
 
 /// The ending of a script's file name.
@@ -56,6 +57,7 @@ impl Reason {
 
 /// The text of the script at `path`.
 pub(crate) fn read(path: &Path) -> Result<String, Unreadable> {
+    footprint::note(path);
     let text = File::open(path).map_err(Reason::from).and_then(read_from);
     let meant = path.with_extension(EXTENSION);
     text.map_err(|reason| match reason {
@@ -79,6 +81,7 @@ fn read_from(file: File) -> Result<String, Reason> {
 /// `path` if it is no folder, or else the scripts under it in the order of their names. Hidden
 /// files and folders are left out.
 pub fn scripts(path: &Path) -> Vec<Result<PathBuf, Unreadable>> {
+    footprint::note(path);
     if !path.is_dir() {
         return vec![Ok(path.to_owned())];
     }
@@ -103,6 +106,7 @@ pub fn scripts(path: &Path) -> Vec<Result<PathBuf, Unreadable>> {
 }
 
 fn visible_entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    footprint::note_listing(folder);
     let mut entries = Vec::new();
     for entry in fs::read_dir(folder)? {
         let entry = entry?;

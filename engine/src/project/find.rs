@@ -11,6 +11,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use hashbrown::HashMap;
 
 use super::files::{self, EXTENSION, Unreadable};
+use super::footprint;
 
 /// The module that every script imports unless it says otherwise.
 pub(super) const PRELUDE: &str = "prelude";
@@ -48,6 +49,7 @@ impl<T: Clone> Answers<T> {
     }
 
     fn get(&self, path: &Path, ask: impl FnOnce(&Path) -> T) -> T {
+        footprint::note(path);
         self.all().entry_ref(path.as_os_str()).or_insert_with(|| ask(path)).clone()
     }
 }
@@ -71,7 +73,12 @@ impl Finder {
 
     /// The nearest folder that holds `path`, or is `path`, and is laid out as a library.
     fn library_above<'a>(&self, path: &'a Path) -> Option<&'a Path> {
-        let ask = |f: &Path| f.join(relative_path(PRELUDE)).is_file() && f.join(PRELUDE).is_dir();
+        let ask = |folder: &Path| {
+            let (file, parts) = (folder.join(relative_path(PRELUDE)), folder.join(PRELUDE));
+            footprint::note(&file);
+            footprint::note(&parts);
+            file.is_file() && parts.is_dir()
+        };
         path.ancestors().find(|folder| self.is_library.get(folder, ask))
     }
 

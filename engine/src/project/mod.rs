@@ -3,9 +3,11 @@
 mod cache;
 mod files;
 mod find;
+mod footprint;
 mod graph;
 mod memory;
 mod schedule;
+mod user;
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -24,11 +26,12 @@ use find::{Finder, Location};
 use graph::{Edge, Graph, Node};
 
 pub use cache::Cache;
-pub(crate) use cache::user_folder;
 pub(crate) use files::{MAX_SIZE, read};
 pub use files::{Reason, Unreadable, scripts};
+pub(crate) use footprint::Footprint;
 pub use memory::within_cap;
 pub use schedule::on_large_stack;
+pub(crate) use user::{history_file, user_folder};
 
 /// Checks scripts, and remembers the modules, so that none is checked twice with the same text
 /// and imports.
@@ -134,6 +137,13 @@ impl Project {
     /// The name of the module in the file at `path`.
     pub fn module_name(&self, path: &Path) -> String {
         self.finder.name(&self.finder.locate(path))
+    }
+
+    /// Goes on as if it had just been made for `paths`, but keeps its modules and unsaved texts.
+    pub(crate) fn set_roots(&mut self, paths: &[PathBuf]) {
+        let unsaved = std::mem::take(&mut self.finder.unsaved);
+        self.finder = Finder::new(paths);
+        self.finder.unsaved = unsaved;
     }
 
     /// Has imports of the file at `path` read `text` in its place, or read the file again.

@@ -1,11 +1,11 @@
 //! The commands of the REPL itself, which begin with a colon.
 
-use std::fs::File;
-use std::io::{ErrorKind, Write};
+use std::io::ErrorKind;
+use std::path::Path;
 
 use super::Repl;
-use crate::cli::Status;
 use crate::cli::output::{complain, say};
+use crate::cli::{Status, files};
 
 /// The names of the commands.
 pub(super) const NAMES: &[&str] =
@@ -61,7 +61,7 @@ impl Repl {
             "help" | "h" | "?" | "tactics" => tactics(argument)?,
             "quit" | "q" => self.done = true,
             "script" => say(self.history.script().trim_end()),
-            "save" | "save!" => self.save(argument, name == "save!")?,
+            "save" | "save!" => return self.save(argument, name == "save!"),
             "back" | "b" => self.history.back(times()?).map(|()| self.show_place())?,
             "next" | "n" | "run" | "goto" | "skip" if !self.history.has_file() => {
                 return Err(format!("`:{name}` needs a file: start with `irisrs repl FILE`"));
@@ -110,20 +110,23 @@ impl Repl {
         self.history.show_goals();
     }
 
-    fn save(&self, path: &str, replace: bool) -> Result<(), String> {
+    fn save(&self, path: &str, replace: bool) -> Result<Status, String> {
         if path.is_empty() {
             return Err("`:save` takes the name of a file".into());
         }
-        let file = if replace { File::create(path) } else { File::create_new(path) };
-        match file.and_then(|mut file| file.write_all(self.history.script().as_bytes())) {
+        let write = if replace { files::replace } else { files::create };
+        match write(Path::new(path), &self.history.script()) {
             Ok(()) => {
                 say(format!("Saved {path}."));
-                Ok(())
+                Ok(Status::Holds)
             }
             Err(error) if error.kind() == ErrorKind::AlreadyExists => {
                 Err(format!("{path} exists; `:save! {path}` replaces it"))
             }
-            Err(error) => Err(format!("cannot write {path}: {error}")),
+            Err(error) => {
+                complain(format!("cannot write {path}: {error}"));
+                Ok(Status::WrongCall)
+            }
         }
     }
 }

@@ -1,6 +1,8 @@
 //! Line editing on a terminal, with history and completion.
 
-use std::path::PathBuf;
+use std::fs;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
 
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
@@ -11,8 +13,9 @@ use rustyline::validate::Validator;
 use rustyline::{CompletionType, Config, Context, Helper};
 
 use super::commands;
-use crate::project::user_folder;
+use crate::project::history_file;
 use crate::session::Session;
+use crate::source::decode;
 
 /// Reads lines from the terminal.
 pub(super) struct Editor {
@@ -26,7 +29,11 @@ pub(super) enum Input {
     Line(String),
     /// Ctrl-C, which drops the unfinished sentence.
     Cancel,
+    /// A line with a byte that is not UTF-8, which the line editor cannot hold.
+    Garbled,
     End,
+    /// The terminal can no longer be read or written.
+    Broken(ReadlineError),
 }
 
 impl Editor {
@@ -34,9 +41,13 @@ impl Editor {
         let config = Config::builder().completion_type(CompletionType::List).auto_add_history(true);
         let config = config.max_history_size(1000).ok()?.build();
         let mut lines = rustyline::Editor::with_config(config).ok()?;
-        let history = user_folder().map(|folder| folder.join("history"));
-        let history = history.filter(|file| file.is_file() || !file.exists());
-        history.iter().for_each(|file| _ = lines.load_history(file));
+        let history = history_file();
+        if let Some(file) = &history
+            && lines.load_history(file).is_err()
+            && recode(file).is_some()
+        {
+            lines.clear_history().and_then(|()| lines.load_history(file)).ok();
+        }
         Some(Editor { lines, history })
     }
 
@@ -57,9 +68,19 @@ impl Editor {
         match line {
             Ok(line) => Input::Line(line),
             Err(ReadlineError::Interrupted) => Input::Cancel,
-            Err(_) => Input::End,
+            Err(ReadlineError::Eof) => Input::End,
+            Err(ReadlineError::Io(error)) if error.kind() == ErrorKind::InvalidData => {
+                Input::Garbled
+            }
+            Err(error) => Input::Broken(error),
         }
     }
+}
+
+/// Saves the history as UTF-8. One other byte would keep it from being read or added to.
+fn recode(history: &Path) -> Option<()> {
+    let bytes = fs::read(history).ok().filter(|bytes| str::from_utf8(bytes).is_err())?;
+    fs::write(history, decode(&bytes).ok()?).ok()
 }
 
 /// Completes the names that a session knows.

@@ -14,7 +14,7 @@ use crate::module::Imports;
 use crate::project::{MAX_SIZE, Project, read};
 use crate::script::Header;
 use crate::session::{Bookmark, Session};
-use crate::source::Source;
+use crate::source::{Source, decode};
 
 const REPORTER: Reporter = Reporter { json: true, allow_admitted: true };
 
@@ -54,13 +54,20 @@ pub(super) fn run(project: Project, file: Option<&Path>) -> Status {
     while !is_closed() {
         let mut line = Vec::new();
         match stdin().lock().take(MAX_SIZE + 1).read_until(b'\n', &mut line) {
-            Ok(0) | Err(_) => break,
+            Ok(0) => break,
+            Err(error) => {
+                complain(format!("cannot read the input: {error}"));
+                return Status::WrongCall;
+            }
             Ok(length) if length as u64 > MAX_SIZE => {
                 stdin().lock().skip_until(b'\n').ok();
                 say(driver.refuse(Kind::Limit, &format!("a line is over {} MiB", MAX_SIZE >> 20)));
             }
             Ok(_) if line.trim_ascii().is_empty() => {}
-            Ok(_) => say(within_memory(|| driver.request(&String::from_utf8_lossy(&line)))),
+            Ok(_) => {
+                let text = decode(&line).unwrap_or_else(|_| String::from_utf8_lossy(&line).into());
+                say(within_memory(|| driver.request(&text)));
+            }
         }
     }
     driver.status

@@ -20,6 +20,9 @@ use crate::source::{Source, decode};
 use editor::{Editor, Input};
 use history::History;
 
+const GARBLED: &str = "this line has a byte that is not UTF-8, so it is dropped, and all before \
+                       it stays; set the terminal to UTF-8, or type ASCII such as `**` and `|-`";
+
 #[derive(Args)]
 pub(super) struct Options {
     #[command(flatten)]
@@ -76,7 +79,12 @@ impl Repl {
                 }
                 Input::Line(line) => within_memory(|| self.accept(&(line + "\n"))),
                 Input::Cancel => self.unread = self.input.text().len(),
+                Input::Garbled => complain(GARBLED),
                 Input::End => break,
+                Input::Broken(error) => {
+                    complain(format!("cannot use the terminal: {error}"));
+                    return Status::WrongCall;
+                }
             }
         }
         Status::Holds
