@@ -20,12 +20,8 @@ export async function activate(context: ExtensionContext): Promise<void> {
   const panel = new GoalPanel(() => client);
   const refresh = (): void => void panel.refresh();
   const restart = (): Promise<void> => start().then(refresh);
-  const files = workspace.createFileSystemWatcher("**/*.irisrs");
-  const reread = (): void => void client?.sendNotification("workspace/didChangeWatchedFiles", { changes: [] });
   context.subscriptions.push(
     panel,
-    files,
-    ...[files.onDidChange, files.onDidCreate, files.onDidDelete].map((event) => event(reread)),
     commands.registerCommand("irisrs.showGoals", () => panel.show()),
     commands.registerCommand("irisrs.restart", restart),
     workspace.onDidChangeConfiguration((change) => change.affectsConfiguration("irisrs.path") && restart()),
