@@ -9,7 +9,8 @@ use serde_json::{Value, json};
 pub struct Client {
     pub server: Child,
     output: BufReader<ChildStdout>,
-    root: String,
+    /// The address of the folder that the files are in.
+    pub root: String,
     /// The number of the last request or version.
     count: i64,
     /// The notifications that have come since the last edit.
@@ -24,19 +25,37 @@ pub fn position(text: &str, marker: &str) -> Value {
 }
 
 impl Client {
-    /// Starts a server with `root` as its workspace, and initialises it.
+    /// Starts a server with `root` as its workspace, and initialises it as a recent editor would.
     pub fn start(root: &Path, environment: &[(&str, &str)]) -> Client {
+        let capabilities = json!({
+            "textDocument": {
+                "hover": { "contentFormat": ["markdown", "plaintext"] },
+                "documentSymbol": { "hierarchicalDocumentSymbolSupport": true },
+                "publishDiagnostics": { "relatedInformation": true },
+                "codeAction": { "codeActionLiteralSupport": { "codeActionKind": { "valueSet": [] } } },
+                "rename": { "prepareSupport": true },
+            },
+        });
+        let mut client = Client::spawn(root, &[], environment);
+        client.initialize(json!({ "rootUri": client.root, "capabilities": capabilities }));
+        client
+    }
+
+    pub fn spawn(root: &Path, arguments: &[&str], environment: &[(&str, &str)]) -> Client {
         let mut command = Command::new(env!("CARGO_BIN_EXE_irisrs"));
-        command.arg("lsp").envs(environment.iter().copied());
+        command.arg("lsp").args(arguments).envs(environment.iter().copied());
         let mut server = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let output = BufReader::new(server.stdout.take().unwrap());
         let root = format!("file://{}", root.canonicalize().unwrap().display()).replace(' ', "%20");
-        let mut client = Client { server, output, root, count: 0, heard: Vec::new() };
-        let reply =
-            client.request("initialize", json!({ "rootUri": client.root, "capabilities": {} }));
-        assert_eq!(reply["result"]["capabilities"]["hoverProvider"], true);
-        client.notify("initialized", json!({}));
-        client
+        Client { server, output, root, count: 0, heard: Vec::new() }
+    }
+
+    /// Gives the capabilities of the server.
+    pub fn initialize(&mut self, params: Value) -> Value {
+        let offered = self.request("initialize", params)["result"]["capabilities"].take();
+        assert_eq!(offered["hoverProvider"], true);
+        self.notify("initialized", json!({}));
+        offered
     }
 
     pub fn uri(&self, file: &str) -> String {
@@ -115,9 +134,14 @@ impl Client {
         message["params"]["diagnostics"].as_array().unwrap().clone()
     }
 
-    /// The number of the process that checks.
+    /// The number of the process that checks, if one document is open.
     #[cfg(target_os = "linux")]
     pub fn worker(&self) -> String {
+        self.workers().pop().unwrap_or_default()
+    }
+
+    #[cfg(target_os = "linux")]
+    pub fn workers(&self) -> Vec<String> {
         let id = self.server.id();
         let is_child = |name: &String| {
             let status =
@@ -125,16 +149,17 @@ impl Client {
             status.contains(&format!("PPid:\t{id}\n"))
         };
         let names = std::fs::read_dir("/proc").unwrap().flatten();
-        names
-            .filter_map(|entry| entry.file_name().into_string().ok())
-            .find(is_child)
-            .unwrap_or_default()
+        names.filter_map(|entry| entry.file_name().into_string().ok()).filter(is_child).collect()
     }
 }
 
 impl Drop for Client {
     fn drop(&mut self) {
         self.server.stdin.take();
+        // After a failure, it may still owe an answer that takes hours.
+        if std::thread::panicking() {
+            self.server.kill().ok();
+        }
         self.server.wait().ok();
     }
 }

@@ -1,5 +1,9 @@
 -- Drives the plugin and the server in a headless Neovim. `editors/test` runs it on the sample script.
 
+-- The plugin must use nothing that is about to be removed.
+local deprecated = {}
+vim.deprecate = function(name) table.insert(deprecated, name) end
+
 local function wait(what, condition)
   assert(vim.wait(120000, condition, 20), "never: " .. what)
 end
@@ -22,6 +26,7 @@ local function complete()
 end
 
 local function test()
+  vim.cmd("edit sample.irisrs")
   local script = vim.api.nvim_get_current_buf()
   assert(vim.bo.filetype == "irisrs")
   assert(vim.fn.synIDattr(vim.fn.synID(2, 1, 1), "name") == "irisrsCommand")
@@ -49,10 +54,32 @@ local function test()
   assert(line(2):find(": 𝓐 ∗ emp ⊢ 𝓐.", 1, true), line(2))
   wait("the edit to mend the proof", function() return #vim.diagnostic.get(script) == 0 end)
 
+  local function errors()
+    return #vim.diagnostic.get(script, { severity = vim.diagnostic.severity.ERROR })
+  end
+  vim.api.nvim_buf_set_lines(0, -1, -1, true, { "Require Import sizes.", "Definition more := smal + 1." })
+  local last = vim.api.nvim_buf_line_count(0)
+  wait("an error for the missing import", function() return errors() == 1 end)
+  vim.fn.writefile({ "Definition small := 1." }, "sizes.irisrs")
+  wait("the import to be found on the disk", function()
+    return errors() == 1 and vim.diagnostic.get(script)[1].lnum == last - 1
+  end)
+
+  go(last, "smal")
+  vim.ui.select = function(items, _, choose) choose(items[1], 1) end
+  vim.lsp.buf.code_action()
+  wait("the quick fix", function() return line(last):find("small + 1", 1, true) and errors() == 0 end)
+
+  go(last, "small")
+  vim.lsp.buf.rename("little")
+  wait("the rename", function() return line(last):find("little + 1", 1, true) end)
+  assert(vim.fn.getbufline("sizes.irisrs", 1)[1] == "Definition little := 1.")
+
   go(5, "wand_intro_l")
   vim.lsp.buf.definition()
   wait("a jump into the library", function() return vim.api.nvim_get_current_buf() ~= script end)
   assert(vim.api.nvim_get_current_line():find("Lemma wand_intro_l", 1, true), vim.api.nvim_get_current_line())
+  assert(#deprecated == 0, vim.inspect(deprecated))
 end
 
 local passed, reason = xpcall(test, debug.traceback)

@@ -16,6 +16,9 @@ pub(super) struct Options {
     /// Use the standard streams, as it does anyway; some editors pass this
     #[arg(long)]
     stdio: bool,
+    /// End when the process with this number does
+    #[arg(long = "clientProcessId", value_name = "PID")]
+    client_process_id: Option<u32>,
     /// Be the process that checks, for the one that talks to the editor
     #[arg(long, hide = true)]
     worker: bool,
@@ -26,9 +29,8 @@ pub(super) fn run(options: &Options) -> Status {
     let orderly = if options.worker {
         worker::run(if no_cache { None } else { Cache::open() }).map(|()| true)
     } else {
-        supervisor::run(
-            ["lsp", "--worker"].into_iter().chain(no_cache.then_some("--no-cache")).collect(),
-        )
+        let arguments = ["lsp", "--worker"].into_iter().chain(no_cache.then_some("--no-cache"));
+        supervisor::run(arguments.collect(), options.client_process_id)
     };
     match orderly {
         Ok(true) => Status::Holds,

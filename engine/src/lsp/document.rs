@@ -19,7 +19,7 @@ use crate::session::{Sentence, Session, Verb, is_interrupted};
 /// How many states inside one proof are kept. Each holds a copy of the proof.
 const TRAIL: usize = 64;
 
-/// A newer edit is waiting, so the work was dropped.
+/// Something more urgent is waiting, so the work was dropped.
 #[derive(Debug)]
 pub(super) struct Stale;
 
@@ -100,8 +100,27 @@ impl Document {
         self.ending.is_some()
     }
 
-    /// Starts afresh with `imports` unless they are those in use, and tells whether it did.
-    pub(super) fn import(&mut self, imports: Imports) -> bool {
+    pub(super) fn imports(&self) -> &Imports {
+        &self.imports
+    }
+
+    /// The offset after the last sentence that is checked.
+    pub(super) fn reached(&self) -> usize {
+        self.partial.as_ref().or(self.chunks.last()).map_or(0, Chunk::end)
+    }
+
+    pub(super) fn is_inside_chunk(&self) -> bool {
+        self.partial.is_some()
+    }
+
+    /// Whether the state at `offset` can be had without finishing another chunk.
+    pub(super) fn is_near(&self, offset: usize) -> bool {
+        self.is_checked() || !self.has_chunk_to_finish(offset)
+    }
+
+    /// Starts afresh as the module `name` with `imports`, unless those are in use already. Tells
+    /// whether it did.
+    pub(super) fn import(&mut self, name: Name, imports: Imports) -> bool {
         let identity = |imports: &Imports| {
             let names: Vec<Name> = imports.required.iter().map(|(name, _)| *name).collect();
             let all = imports.prelude.iter().chain(imports.required.iter().map(|(_, found)| found));
@@ -109,10 +128,10 @@ impl Document {
                 all.map(|found| found.as_ref().map(Arc::as_ptr).map_err(|e| format!("{e:?}")));
             (names, all.collect::<Vec<_>>())
         };
-        let differ = identity(&imports) != identity(&self.imports);
+        let differ = name != self.name || identity(&imports) != identity(&self.imports);
         if differ {
-            let (text, first) = (std::mem::take(&mut self.text), Runner::new(self.name, &imports));
-            *self = Document { text, first, imports, ..Document::new(self.name) };
+            let (text, first) = (std::mem::take(&mut self.text), Runner::new(name, &imports));
+            *self = Document { text, first, imports, ..Document::new(name) };
         }
         differ
     }
@@ -223,7 +242,7 @@ impl Document {
 
     /// What is known so far. Beyond the checked part, that is what was said before the last edit.
     pub(super) fn diagnostics(&self) -> Vec<Diagnostic> {
-        let reached = self.partial.as_ref().or(self.chunks.last()).map_or(0, Chunk::end);
+        let reached = self.reached();
         let old = self.spare.iter().filter(|chunk| chunk.start >= reached);
         let said = self.chunks.iter().chain(&self.partial).chain(old).flat_map(|chunk| {
             let placed =
@@ -235,7 +254,7 @@ impl Document {
 
     /// The state after the last sentence that ends at or before `offset`.
     pub(super) fn session_at(&mut self, offset: usize) -> Result<Session, Stale> {
-        while !self.is_checked() && self.has_chunk_to_finish(offset) {
+        while !self.is_near(offset) {
             self.advance()?;
             while self.partial.is_some() {
                 self.advance()?;

@@ -1,14 +1,33 @@
-//! Reads an editor's messages without trusting them to be well formed, and says what is offered.
+//! Reads an editor's messages without trusting them to be well formed, and gives them their types.
 
 use std::io::{self, BufRead, Read, Write};
 
-use lsp_server::{ErrorCode, Message, Notification, RequestId, Response};
+use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
+use lsp_types::TextDocumentPositionParams;
+use lsp_types::notification::Notification as NotificationType;
+use lsp_types::request::Request as RequestType;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::project::MAX_SIZE;
 
 /// The most bytes of one message: a script of the largest size, with room for its escapes.
 const MAX_MESSAGE: u64 = 2 * MAX_SIZE;
+
+/// The request for the goals at a position, which the protocol lacks.
+pub(super) enum GoalsRequest {}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Goals {
+    pub goals: Option<String>,
+}
+
+impl RequestType for GoalsRequest {
+    type Params = TextDocumentPositionParams;
+    type Result = Goals;
+    const METHOD: &'static str = "irisrs/goals";
+}
 
 /// Why a request gets no result.
 #[derive(Debug)]
@@ -19,8 +38,13 @@ impl Refusal {
         Refusal(ErrorCode::InvalidParams, format!("the request needs {what}"))
     }
 
-    pub(super) fn answer(self, id: RequestId) -> Message {
-        Response::new_err(id, self.0 as i32, self.1).into()
+    /// The request is well formed, and cannot be granted.
+    pub(super) fn failed(why: impl Into<String>) -> Refusal {
+        Refusal(ErrorCode::RequestFailed, why.into())
+    }
+
+    pub(super) fn answer(self, id: RequestId) -> Response {
+        Response::new_err(id, self.0 as i32, self.1)
     }
 
     /// Writes it as the answer to something that is no message. `id` may be anything, or null.
@@ -32,8 +56,25 @@ impl Refusal {
     }
 }
 
-pub(super) fn notification(method: &str, params: Value) -> Message {
-    Notification { method: method.to_owned(), params }.into()
+pub(super) fn notification<N: NotificationType>(params: N::Params) -> Message {
+    Notification::new(N::METHOD.to_owned(), params).into()
+}
+
+/// The parameters of a notification, if they are those of an `N`.
+pub(super) fn heard<N: NotificationType>(params: Value) -> Option<N::Params> {
+    serde_json::from_value(params).ok()
+}
+
+/// The parameters of `request`, which is an `R`.
+pub(super) fn parameters<R: RequestType>(request: &Request) -> Result<R::Params, Refusal> {
+    serde_json::from_value(request.params.clone())
+        .map_err(|error| Refusal::bad_parameters(&format!("other parameters: {error}")))
+}
+
+/// The part of `value` at the JSON `pointer`, or the default if that is absent or malformed.
+pub(super) fn field<T: DeserializeOwned + Default>(value: &Value, pointer: &str) -> T {
+    let part = value.pointer(pointer).cloned().unwrap_or_default();
+    serde_json::from_value(part).unwrap_or_default()
 }
 
 /// The next message, or the `id` of what came in its place and why it is none. Gives nothing at
@@ -71,18 +112,4 @@ pub(super) fn read(input: &mut impl BufRead) -> Option<Result<Message, (Value, R
     }
     let why = "a request has a string as its `method`, and a string or an integer as its `id`";
     Some(Err((id, Refusal(ErrorCode::InvalidRequest, why.into()))))
-}
-
-/// The result of `initialize`.
-pub(super) fn introduction() -> Value {
-    json!({
-        "serverInfo": { "name": "irisrs", "version": env!("CARGO_PKG_VERSION") },
-        "capabilities": {
-            "textDocumentSync": { "openClose": true, "change": 2, "save": true },
-            "hoverProvider": true,
-            "definitionProvider": true,
-            "documentSymbolProvider": true,
-            "completionProvider": { "triggerCharacters": ["\\", "\""] },
-        },
-    })
 }

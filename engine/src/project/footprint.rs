@@ -9,12 +9,15 @@
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
+use std::ffi::OsString;
 use std::fs::{self, DirEntry, File, Metadata};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
 
 use super::files::{EXTENSION, MAX_SIZE};
 
@@ -29,8 +32,12 @@ thread_local! {
 #[derive(Clone, Default)]
 pub(crate) struct Footprint(Arc<Mutex<BTreeMap<PathBuf, Look>>>);
 
+/// A footprint as it can be sent to another process of this program.
+#[derive(Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Trace(Vec<(OsString, Look)>);
+
 /// How a path looked.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 struct Look {
     /// Whether it is a folder whose entries count.
     is_listed: bool,
@@ -89,8 +96,23 @@ impl Footprint {
         has_changed
     }
 
+    pub(crate) fn contains(&self, path: &Path) -> bool {
+        self.looks().contains_key(path)
+    }
+
+    pub(crate) fn trace(&self) -> Trace {
+        Trace(self.looks().iter().map(|(path, look)| (path.into(), *look)).collect())
+    }
+
     fn looks(&self) -> MutexGuard<'_, BTreeMap<PathBuf, Look>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl From<Trace> for Footprint {
+    fn from(Trace(looks): Trace) -> Footprint {
+        let looks = looks.into_iter().map(|(path, look)| (path.into(), look));
+        Footprint(Arc::new(Mutex::new(looks.collect())))
     }
 }
 

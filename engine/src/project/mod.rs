@@ -28,7 +28,7 @@ use graph::{Edge, Graph, Node};
 pub use cache::Cache;
 pub(crate) use files::{MAX_SIZE, read};
 pub use files::{Reason, Unreadable, scripts};
-pub(crate) use footprint::Footprint;
+pub(crate) use footprint::{Footprint, Trace};
 pub use memory::within_cap;
 pub use schedule::on_large_stack;
 pub(crate) use user::{history_file, user_folder};

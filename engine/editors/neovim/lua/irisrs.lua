@@ -25,12 +25,24 @@ local function refresh()
   end)
 end
 
-function M.attach()
-  if not (client and vim.lsp.get_client_by_id(client)) then
-    client = vim.lsp.start_client({ name = "irisrs", cmd = { "irisrs", "lsp" }, root_dir = vim.fn.getcwd() })
+-- Attaches the current buffer to the one server that all scripts share, and gives the number of its client.
+---@return integer|nil
+local function start()
+  local config = { name = "irisrs", cmd = { "irisrs", "lsp" }, root_dir = vim.fn.getcwd() }
+  if vim.lsp.start then
+    local function is_ours(running)
+      return running.id == client
+    end
+    return vim.lsp.start(config, { reuse_client = is_ours })
   end
+  -- Neovim 0.7 has only this way, which later versions drop.
+  local id = client and vim.lsp.get_client_by_id(client) and client or vim.lsp.start_client(config)
+  return id and vim.lsp.buf_attach_client(0, id) and id or nil
+end
+
+function M.attach()
+  client = start()
   if client then
-    vim.lsp.buf_attach_client(0, client)
     local events = { "CursorMoved", "CursorMovedI", "TextChanged", "DiagnosticChanged" }
     vim.api.nvim_create_autocmd(events, { buffer = 0, callback = refresh })
   end
