@@ -15,6 +15,8 @@ pub mod explore;
 pub mod finite;
 pub mod laws;
 
+mod arithmetic;
+mod constants;
 mod random;
 mod terms;
 

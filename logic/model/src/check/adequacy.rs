@@ -85,7 +85,8 @@ pub fn check_against(
     effort: usize,
     premise: impl Fn(&Model, &Assertion, &Assertion) -> Assertion,
 ) -> Tally {
-    let (mut random, mut tally) = (Random::new(0), Tally::default());
+    let mut random = Random::new(0);
+    let mut tally = Tally::default();
     for model in models() {
         for _ in 0..LANGUAGES * effort {
             let (language, _) = sample::language(&mut random, &model, 2, 2);
@@ -146,7 +147,8 @@ impl Tally {
             match program.explore(source, DEPTH - 2) {
                 Ok(executions) => seen = Some(executions),
                 Err(breach) => {
-                    let (start, steps) = (program.start, &program.language.steps);
+                    let start = program.start;
+                    let steps = &program.language.steps;
                     self.breach
                         .get_or_insert_with(|| format!("{breach}, from {start:?} by {steps:?}"));
                 }
@@ -178,10 +180,12 @@ impl Program<'_> {
         source: Option<(&Algebra, usize)>,
         length: usize,
     ) -> Result<Executions, Breach> {
-        let (threads, state) = (vec![self.start.0], self.start.1);
+        let threads = vec![self.start.0];
+        let state = self.start.1;
         let shares = source.iter().map(|&(_, b)| vec![b]).collect();
         let mut reached = BTreeSet::from([Configuration { threads, state, shares }]);
-        let (linear, mut seen) = (source.map(|(linear, _)| linear), Executions::default());
+        let linear = source.map(|(linear, _)| linear);
+        let mut seen = Executions::default();
         for taken in 0..=length {
             let mut next = BTreeSet::new();
             for configuration in &reached {
@@ -214,11 +218,14 @@ impl Program<'_> {
             let fits = |(&e, &b): (&usize, &usize)| result(e).is_none() || stopped(b);
             shares.iter().any(|shares| threads.iter().zip(shares).all(fits))
         };
-        match () {
-            () if threads.iter().any(stuck) => Err(Breach::Stuck),
-            () if result(threads[0]).is_some_and(|v| !self.post[v]) => Err(Breach::WrongResult),
-            () if !linear.is_none_or(matched) => Err(Breach::Unmatched),
-            () => Ok(()),
+        if threads.iter().any(stuck) {
+            Err(Breach::Stuck)
+        } else if result(threads[0]).is_some_and(|v| !self.post[v]) {
+            Err(Breach::WrongResult)
+        } else if !linear.is_none_or(matched) {
+            Err(Breach::Unmatched)
+        } else {
+            Ok(())
         }
     }
 
@@ -257,11 +264,15 @@ fn follow(
     forks: bool,
 ) -> Vec<Vec<usize>> {
     let mut all = Vec::new();
+    // Without a fork, only the unit is given away.
+    let givable = if forks { linear.size() } else { 1 };
     for kept in 0..linear.size() {
-        for given in 0..if forks { linear.size() } else { 1 } {
+        for given in 0..givable {
             let mut next = shares.to_vec();
             next[thread] = kept;
-            next.extend(forks.then_some(given));
+            if forks {
+                next.push(given);
+            }
             let total = next.iter().fold(0, |total, &share| linear.op[total][share]);
             if linear.step[shares[thread]][linear.op[kept][given]].and(linear.valid[total]).has(n) {
                 all.push(next);

@@ -30,7 +30,8 @@ pub(super) fn assertion(random: &mut Random, model: &Model, class: Class) -> Ass
             let n = lowest + random.below(model.depth() + 1 - lowest);
             let mut resource =
                 |m: &Algebra| if random.one_in(3) { UNIT } else { random.below(m.size()) };
-            let (a, b) = (resource(model.affine()), resource(model.linear()));
+            let a = resource(model.affine());
+            let b = resource(model.linear());
             p.or(&model.principal(World { n, a, b }))
         })
     };
@@ -45,7 +46,8 @@ pub(super) fn assertion(random: &mut Random, model: &Model, class: Class) -> Ass
 
 /// An assertion that can be written down.
 fn named(random: &mut Random, model: &Model) -> Assertion {
-    let (shape, bodies) = (model.shape(), model.bodies());
+    let shape = model.shape();
+    let bodies = model.bodies();
     match random.below(12) {
         0 => model.falsity(),
         1 => model.emp(),
@@ -74,7 +76,9 @@ pub(super) fn near(random: &mut Random, model: &Model, p: &Assertion) -> Asserti
 /// `algebra` with one entry of its tables changed, or two that mirror each other.
 pub(super) fn altered(random: &mut Random, algebra: &Algebra, depth: usize) -> Algebra {
     let mut algebra = algebra.clone();
-    let [x, y, z] = [(); 3].map(|()| random.below(algebra.size()));
+    let x = random.below(algebra.size());
+    let y = random.below(algebra.size());
+    let z = random.below(algebra.size());
     let indices = match random.below(4) {
         0 => Indices(random.below(2 << depth) as u32),
         1 => Indices::ALWAYS,
@@ -82,10 +86,16 @@ pub(super) fn altered(random: &mut Random, algebra: &Algebra, depth: usize) -> A
     };
     match random.below(8) {
         0 => algebra.op[x][y] = z,
-        1 | 2 => (algebra.op[x][y], algebra.op[y][x]) = (z, z),
+        1 | 2 => {
+            algebra.op[x][y] = z;
+            algebra.op[y][x] = z;
+        }
         3 => algebra.core[x] = (!random.one_in(4)).then_some(y),
         4 => algebra.valid[x] = indices,
-        5 => (algebra.dist[x][y], algebra.dist[y][x]) = (indices, indices),
+        5 => {
+            algebra.dist[x][y] = indices;
+            algebra.dist[y][x] = indices;
+        }
         _ => algebra.step[x][y] = indices,
     }
     algebra
@@ -107,7 +117,8 @@ pub(super) fn language(
     let mut of_val = [0, *random.pick(&[1, EXPRESSIONS])][..values].to_vec();
     let to_val: Vec<_> =
         (0..2 * EXPRESSIONS).map(|e| of_val.iter().position(|&v| v == e)).collect();
-    let (forks, mut steps) = (random.one_in(2), Vec::new());
+    let forks = random.one_in(2);
+    let mut steps = Vec::new();
     for (e, state) in (0..EXPRESSIONS).flat_map(|e| (0..states).map(move |state| (e, state))) {
         for _ in 0..*random.pick(&[0, 1, 1, 1, 1, 1, 2, 2]) {
             let next = if random.one_in(3) { 0 } else { random.below(EXPRESSIONS) };
@@ -122,7 +133,8 @@ pub(super) fn language(
         1 => steps.push(Step { from: (0, 0), to: (random.below(EXPRESSIONS), 0), forked: None }),
         _ => {}
     }
-    let (style, ghosts) = (random.below(4), &model.shape().ghosts);
+    let style = random.below(4);
+    let ghosts = &model.shape().ghosts;
     let describe = |state: usize| match ghosts.first() {
         Some(ghost) if style < 2 => model.own(0, state % ghost.algebra.size()),
         _ if style == 2 => {

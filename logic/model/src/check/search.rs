@@ -1,11 +1,11 @@
-//! The instances of one statement in one model: enumerated, or sampled and steered.
+//! The instances of one statement in one model: enumerated, or sampled and repaired.
 
 use irisrs_kernel::{Type, TypeView, builtin};
 
 use super::sample::{self, Class, EXPRESSIONS};
 use super::setting::{Setting, Source};
 use super::statement::Statement;
-use super::{Counterexample, Tally};
+use super::tally::{Counterexample, Tally};
 use crate::Random;
 use crate::finite::Model;
 use crate::terms::{Domain, Error, Evaluator, Result, Value, constructors, numbers, tuples};
@@ -25,7 +25,7 @@ pub(super) struct Search<'a> {
     evaluator: Evaluator<'a>,
     random: Random,
     /// For each premise, whether it has held since its variables last changed.
-    settled: Vec<bool>,
+    known_to_hold: Vec<bool>,
     tally: &'a mut Tally,
 }
 
@@ -39,12 +39,13 @@ impl<'a> Search<'a> {
         let evaluator = Evaluator::new(model, statement.registers);
         // By name, so that a new model leaves the instances of the others as they are.
         let seed = name.bytes().fold(0_u64, |seed, byte| seed.rotate_left(7) ^ u64::from(byte));
-        let settled = vec![false; statement.premises.len()];
-        Search { statement, name, evaluator, random: Random::new(seed), settled, tally }
+        let known_to_hold = vec![false; statement.premises.len()];
+        Search { statement, name, evaluator, random: Random::new(seed), known_to_hold, tally }
     }
 
     pub(super) fn run(mut self, effort: usize) -> Result<()> {
-        let (statement, limit) = (self.statement, ENUMERATED * effort);
+        let statement = self.statement;
+        let limit = ENUMERATED * effort;
         // Without type variables all settings are the same.
         let settings = if statement.types.is_empty() { 1 } else { SETTINGS * effort };
         for _ in 0..settings {
@@ -56,7 +57,7 @@ impl<'a> Search<'a> {
                 for values in all {
                     self.evaluator.registers[..values.len()].clone_from_slice(&values);
                     self.tally.enumerated += 1;
-                    self.settled.fill(false);
+                    self.known_to_hold.fill(false);
                     let held = self.failed_premise()?.is_none();
                     if self.refutes(held)? {
                         return Ok(());
@@ -65,8 +66,10 @@ impl<'a> Search<'a> {
                 continue;
             }
             for _ in 0..SAMPLES * SETTINGS * effort / settings {
-                (0..sources.len()).try_for_each(|at| self.draw(&sources, at))?;
-                let held = self.steer(&sources)?;
+                for at in 0..sources.len() {
+                    self.draw(&sources, at)?;
+                }
+                let held = self.repair(&sources)?;
                 if self.refutes(held)? {
                     return Ok(());
                 }
@@ -117,11 +120,12 @@ impl<'a> Search<'a> {
 
     /// The variables of the first premise that fails.
     fn failed_premise(&mut self) -> Result<Option<&'a [usize]>> {
-        for ((premise, variables), settled) in self.statement.premises.iter().zip(&mut self.settled)
+        for ((premise, variables), known_to_hold) in
+            self.statement.premises.iter().zip(&mut self.known_to_hold)
         {
             self.evaluator.compared = None;
-            *settled = *settled || self.evaluator.holds(premise)?;
-            if !*settled {
+            *known_to_hold = *known_to_hold || self.evaluator.holds(premise)?;
+            if !*known_to_hold {
                 return Ok(Some(variables));
             }
         }
@@ -131,25 +135,27 @@ impl<'a> Search<'a> {
     /// Changes variables of failed premises until all hold, and says whether that came about.
     /// Where `left ⊢ right` fails, an assertion grows by `left` or shrinks to `right`, which makes
     /// the premise hold with nothing to spare.
-    fn steer(&mut self, sources: &[Source]) -> Result<bool> {
-        self.settled.fill(false);
+    fn repair(&mut self, sources: &[Source]) -> Result<bool> {
+        self.known_to_hold.fill(false);
         for _ in 0..REPAIRS {
             let at = match self.failed_premise()? {
                 None => return Ok(true),
                 Some([]) => return Ok(false),
                 Some(variables) => *self.random.pick(variables),
             };
-            for ((_, variables), settled) in self.statement.premises.iter().zip(&mut self.settled) {
-                *settled &= !variables.contains(&at);
+            for ((_, variables), known_to_hold) in
+                self.statement.premises.iter().zip(&mut self.known_to_hold)
+            {
+                *known_to_hold &= !variables.contains(&at);
             }
             let result = self.statement.variables[at].ty.uncurry().1;
             let free = matches!(sources[at], Source::Any) && result == builtin().iprop;
             match self.evaluator.compared.take() {
                 Some((left, right)) if free && !self.random.one_in(4) => {
-                    let (grow, value) = (self.random.one_in(2), &mut self.evaluator.registers[at]);
-                    *value = value.map(&mut |p| match grow {
-                        true => p.or(left.assertion()),
-                        false => p.and(right.assertion()),
+                    let grow = self.random.one_in(2);
+                    let value = &mut self.evaluator.registers[at];
+                    *value = value.map(&mut |p| {
+                        if grow { p.or(left.assertion()) } else { p.and(right.assertion()) }
                     });
                 }
                 _ => self.draw(sources, at)?,
@@ -160,8 +166,10 @@ impl<'a> Search<'a> {
 
     /// Gives the variable at a position a new value.
     fn draw(&mut self, sources: &[Source], at: usize) -> Result<()> {
-        let (model, variables) = (self.evaluator.model, &self.statement.variables);
-        let (random, ty) = (&mut self.random, variables[at].ty);
+        let model = self.evaluator.model;
+        let variables = &self.statement.variables;
+        let random = &mut self.random;
+        let ty = variables[at].ty;
         let alike: Vec<usize> = (0..at).filter(|&earlier| variables[earlier].ty == ty).collect();
         self.evaluator.registers[at] = match &sources[at] {
             Source::Among(values) => random.pick(values).clone(),
@@ -179,13 +187,15 @@ impl<'a> Search<'a> {
             }
             _ if !alike.is_empty() && random.one_in(3) => {
                 let earlier = &self.evaluator.registers[*random.pick(&alike)];
-                match ty.uncurry().1 == builtin().iprop {
-                    true => earlier.map(&mut |p| sample::near(random, model, p)),
-                    false => earlier.clone(),
+                if ty.uncurry().1 == builtin().iprop {
+                    earlier.map(&mut |p| sample::near(random, model, p))
+                } else {
+                    earlier.clone()
                 }
             }
             _ => {
-                let (class, density) = (Class::random(random), 1 + random.below(5));
+                let class = Class::random(random);
+                let density = 1 + random.below(5);
                 self.any(ty, class, density)?
             }
         };

@@ -64,10 +64,11 @@ impl Setting {
                 types.insert(carrier, numbers(algebra.size()));
                 Source::Among(with_unlawful(random, model, algebra)?)
             } else if let Some(&[e, v, s]) = parameters(variable.ty, "language")?.as_deref() {
-                let sizes =
-                    [(e, 2 * EXPRESSIONS), (v, 1 + random.below(2)), (s, 1 + random.below(2))];
-                let [_, values, states] = sizes
-                    .map(|(var, size)| types.entry(var).or_insert_with(|| numbers(size)).len());
+                let mut size_of =
+                    |var, size| types.entry(var).or_insert_with(|| numbers(size)).len();
+                size_of(e, 2 * EXPRESSIONS);
+                let values = size_of(v, 1 + random.below(2));
+                let states = size_of(s, 1 + random.below(2));
                 Source::Language(values, states)
             } else if let Some(place) = place.filter(|_| passes("own", 1)) {
                 Source::Among([Value::Number(place.name)].into())

@@ -79,8 +79,10 @@ pub(super) struct Statement {
 
 impl Statement {
     pub(super) fn new(mut rest: Term) -> Result<Statement> {
-        let (mut compiler, types) = (Compiler::default(), rest.type_vars());
-        let (mut variables, mut premises) = (Vec::new(), Vec::new());
+        let mut compiler = Compiler::default();
+        let types = rest.type_vars();
+        let mut variables = Vec::new();
+        let mut premises = Vec::new();
         loop {
             if let Some(predicate) = rest.as_forall() {
                 let name =
@@ -104,7 +106,8 @@ impl Statement {
         let premises = premises.into_iter().map(compile).collect::<Result<_>>()?;
         let left = rest.args_of(constant("entails")).map(|[left, _]| left);
         let from_false = left == Some(constant("bi_false").generic());
-        let (conclusion, registers) = (compiler.compile(rest)?, compiler.registers());
+        let conclusion = compiler.compile(rest)?;
+        let registers = compiler.registers();
         Ok(Statement { term, variables, types, premises, conclusion, from_false, registers })
     }
 

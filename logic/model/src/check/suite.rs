@@ -118,7 +118,8 @@ fn with_invariants(depth: usize) -> Vec<(&'static str, Shape)> {
 /// `is_cmra` and `cmra_is_unit` accept. If those asked too little, a rule would fail on one.
 fn generated(depth: usize, count: usize) -> Result<Vec<Algebra>> {
     let model = built(&Shape::new(depth, trivial()));
-    let (mut lawful, mut random) = (Evaluator::laws(&model, true)?, Random::new(0));
+    let mut lawful = Evaluator::laws(&model, true)?;
+    let mut random = Random::new(0);
     let starts = [catalogue::blur(), threads(), pile(), twins(), snapshot(), fading()];
     let mut all = Vec::new();
     for mut algebra in starts.into_iter().cycle().take(count) {
@@ -158,7 +159,8 @@ mod tests {
 
     #[test]
     fn a_step_that_does_not_respect_the_equivalence_is_unlawful() {
-        let (model, mut algebra) = (built(&Shape::new(2, trivial())), twins());
+        let model = built(&Shape::new(2, trivial()));
+        let mut algebra = twins();
         algebra.step[2][2] = Indices::NEVER;
         assert!(!Evaluator::laws(&model, false).unwrap()(&algebra).unwrap());
     }

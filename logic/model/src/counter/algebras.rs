@@ -24,12 +24,6 @@ pub(super) fn linear() -> Vec<Algebra> {
     distinct
 }
 
-/// A discrete algebra with these steps.
-pub(super) fn stepping(mut algebra: Algebra, steps: &[(usize, usize)]) -> Algebra {
-    steps.iter().for_each(|&(x, y)| algebra.step[x][y] = Indices::ALWAYS);
-    algebra
-}
-
 /// Two tokens that go together.
 fn pair() -> Algebra {
     let op = |x: usize, y: usize| if x & y == 0 { (x | y).min(4) } else { 4 };

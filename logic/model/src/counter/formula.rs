@@ -8,7 +8,10 @@ use crate::finite::{Assertion, Model};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Formula(u32);
 
-/// The top of a formula.
+/// The two sides of `⊢`.
+pub type Entailment = (Formula, Formula);
+
+/// The outermost connective of a formula, with its operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Node {
     /// `False`.
@@ -78,7 +81,7 @@ impl Node {
 }
 
 impl Formulas {
-    /// The formula with this top.
+    /// The formula that `node` is.
     pub fn add(&mut self, node: Node) -> Formula {
         *self.index.entry(node).or_insert_with(|| {
             let sizes = node.parts().map(|part| self.nodes[part.0 as usize].1);
@@ -97,7 +100,7 @@ impl Formulas {
         self.add(Node::Binary(connective, p, q))
     }
 
-    /// The top of `formula`.
+    /// The outermost node of `formula`.
     pub fn node(&self, formula: Formula) -> Node {
         self.nodes[formula.0 as usize].0
     }
@@ -109,7 +112,8 @@ impl Formulas {
 
     /// All that `roots` are made of, parts first.
     pub fn closure(&self, roots: impl IntoIterator<Item = Formula>) -> Vec<Formula> {
-        let (mut pending, mut seen) = (Vec::from_iter(roots), vec![false; self.nodes.len()]);
+        let mut pending = Vec::from_iter(roots);
+        let mut seen = vec![false; self.nodes.len()];
         while let Some(formula) = pending.pop() {
             if !std::mem::replace(&mut seen[formula.0 as usize], true) {
                 pending.extend(self.node(formula).parts());
@@ -119,13 +123,13 @@ impl Formulas {
     }
 
     /// How deeply `▷` nests in `roots`.
-    pub(super) fn laters(&self, roots: impl IntoIterator<Item = Formula>) -> usize {
+    pub(super) fn later_depth(&self, roots: impl IntoIterator<Item = Formula>) -> usize {
         let mut depths: HashMap<Formula, usize> = HashMap::new();
         for formula in self.closure(roots) {
             let node = self.node(formula);
             let below = node.parts().map(|part| depths[&part]).max().unwrap_or(0);
-            depths
-                .insert(formula, below + usize::from(matches!(node, Node::Unary(Unary::Later, _))));
+            let is_later = matches!(node, Node::Unary(Unary::Later, _));
+            depths.insert(formula, below + usize::from(is_later));
         }
         depths.into_values().max().unwrap_or(0)
     }
@@ -144,7 +148,8 @@ impl Values {
         formula: Formula,
         name: &mut dyn FnMut(usize) -> Assertion,
     ) -> usize {
-        let (mut pending, before) = (vec![formula], self.0.len());
+        let mut pending = vec![formula];
+        let before = self.0.len();
         while let Some(&next) = pending.last() {
             let node = formulas.node(next);
             if self.0.contains_key(&next) {

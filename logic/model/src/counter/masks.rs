@@ -9,7 +9,8 @@
 
 use hashbrown::HashMap;
 
-use super::{Binary, Entailment, Formula, Formulas, Mask, Node, Problem, Unary};
+use super::formula::{Binary, Entailment, Formula, Formulas, Node, Unary};
+use super::problem::{Mask, Problem};
 
 /// A mask's value, as the bits [`ZERO`] and [`OTHERS`].
 pub(super) type Names = u8;
@@ -17,8 +18,10 @@ pub(super) type Names = u8;
 pub(super) const ZERO: Names = 1;
 pub(super) const OTHERS: Names = 2;
 
-/// The most choices of masks that are looked at, and the most that are kept.
-const CHOICES: usize = 1024;
+/// How many unknown masks are given each of their four values. Any further ones are empty.
+const FREE_MASKS: usize = 5;
+
+/// The most variants of a problem.
 const VARIANTS: usize = 12;
 
 /// A problem for one choice of masks. Its shifts have the empty mask.
@@ -54,18 +57,20 @@ pub(super) fn variants(
     formulas: &mut Formulas,
     goal: Entailment,
 ) -> Vec<Variant> {
-    let shifts =
-        formulas.closure([goal.0, goal.1]).into_iter().flat_map(|f| match formulas.node(f) {
-            Node::Unary(Unary::View(from, to) | Unary::Step(from, to), _) => vec![from, to],
-            _ => Vec::new(),
-        });
-    let used: Vec<usize> = shifts.collect();
+    let mut used = Vec::new();
+    for formula in formulas.closure([goal.0, goal.1]) {
+        if let Node::Unary(Unary::View(from, to) | Unary::Step(from, to), _) =
+            formulas.node(formula)
+        {
+            used.extend([from, to]);
+        }
+    }
     let wanted = if used.iter().all(|&mask| mask == used[0]) { 1 } else { VARIANTS };
     let unknown = problem.masks.iter().filter(|mask| matches!(mask, Mask::Unknown(_))).count();
-    let choices = 4usize.saturating_pow(unknown as u32).min(CHOICES);
+    let choices = 4usize.pow(unknown.min(FREE_MASKS) as u32);
     let body = formulas.add(Node::Name(problem.names.len()));
     let mut variants: Vec<Variant> = Vec::new();
-    for masks in (0..choices).map(|choice| values(problem, choice, unknown.min(5))) {
+    for masks in (0..choices).map(|choice| values(problem, choice, unknown.min(FREE_MASKS))) {
         if problem.empty.iter().any(|&mask| masks[mask] != 0) {
             continue;
         }
@@ -75,7 +80,8 @@ pub(super) fn variants(
             let goal =
                 (eraser.erase(goal.0, Bound::Stronger), eraser.erase(goal.1, Bound::WeakerAlone));
             // An assumption speaks of all worlds, also of those that know no invariant.
-            (eraser.body, eraser.memo) = (None, HashMap::new());
+            eraser.body = None;
+            eraser.memo.clear();
             let strengthen = |&(left, right): &Entailment| {
                 (eraser.erase(left, Bound::Weaker), eraser.erase(right, Bound::Stronger))
             };
@@ -99,7 +105,8 @@ pub(super) fn variants(
 /// The value of each mask. `choice` says which of the first `free` unknown ones have the name 0,
 /// and then which have the others.
 fn values(problem: &Problem, choice: usize, free: usize) -> Vec<Names> {
-    let (mut values, mut unknown) = (Vec::<Names>::new(), 0);
+    let mut values = Vec::<Names>::new();
+    let mut unknown = 0;
     for mask in &problem.masks {
         values.push(match *mask {
             Mask::Empty => 0,
@@ -118,6 +125,7 @@ fn values(problem: &Problem, choice: usize, free: usize) -> Vec<Names> {
     values
 }
 
+/// Replaces the masks of shifts, as the head of this file describes.
 struct Eraser<'a> {
     formulas: &'a mut Formulas,
     masks: &'a [Names],

@@ -1,26 +1,31 @@
 //! Asks a SAT solver for the meanings of the names in one model.
 //!
 //! There is a variable for each name at each world, and for each step that is to be chosen. A
-//! literal for a formula at a world implies that the formula holds there, or that it fails; only
-//! those that the goal depends on are made.
+//! *claim* is a literal which implies that a formula holds at a world, or that it fails there. Only
+//! the claims that the goal depends on are made.
+//!
+//! Each connective is encoded once for both cases. If `p ∧ q` is to hold, all of its parts must
+//! hold; if it is to fail, one of them must fail. So a parameter `truth` says which is claimed, and
+//! [`Gate::all_if`] turns that into "all" or "one".
 
 use batsat::{Callbacks, ClauseKind, Lit, Solver, SolverInterface, SolverOpts, lbool};
 use hashbrown::HashMap;
 
-use super::search::{Steps, Trial, Valuation};
-use super::{Binary, Formula, Node, Unary, Work};
+use super::formula::{Binary, Formula, Node, Unary};
+use super::trial::{Steps, Trial, Valuation};
+use super::work::Work;
 use crate::finite::{Algebra, UNIT, World};
 
 /// The work that a conflict counts for.
-const CONFLICT: u64 = 200;
+const WORK_PER_CONFLICT: u64 = 200;
 
 /// The most conflicts in one model.
-const CONFLICTS: u64 = 5_000;
+const MAX_CONFLICTS: u64 = 5_000;
 
 /// Stops the solver after a number of conflicts.
-struct Patience(u64);
+struct ConflictLimit(u64);
 
-impl Callbacks for Patience {
+impl Callbacks for ConflictLimit {
     fn on_new_clause(&mut self, _: &[Lit], kind: ClauseKind) {
         self.0 = self.0.saturating_sub(u64::from(kind == ClauseKind::Learnt));
     }
@@ -30,10 +35,24 @@ impl Callbacks for Patience {
     }
 }
 
+/// How many of its parts a literal implies.
+#[derive(Clone, Copy, PartialEq)]
+enum Gate {
+    All,
+    One,
+}
+
+impl Gate {
+    fn all_if(condition: bool) -> Gate {
+        if condition { Gate::All } else { Gate::One }
+    }
+}
+
 struct Encoder<'a> {
     trial: &'a Trial<'a>,
     work: &'a mut Work,
-    solver: Solver<Patience>,
+    solver: Solver<ConflictLimit>,
+    /// A literal that is always true.
     truth: Lit,
     names: HashMap<(usize, World), Lit>,
     steps: HashMap<(usize, usize), Lit>,
@@ -42,8 +61,9 @@ struct Encoder<'a> {
 
 /// A valuation under which the solver finds that the goal fails and the assumptions hold.
 pub(super) fn solve(trial: &Trial, work: &mut Work) -> Option<(Valuation, Steps)> {
-    let (model, patience) = (trial.model, CONFLICTS.min(work.0 / CONFLICT));
-    let mut solver = Solver::new(SolverOpts::default(), Patience(patience));
+    let model = trial.model;
+    let conflicts = MAX_CONFLICTS.min(work.0 / WORK_PER_CONFLICT);
+    let mut solver = Solver::new(SolverOpts::default(), ConflictLimit(conflicts));
     let truth = Lit::new(solver.new_var_default(), true);
     solver.add_clause_reuse(&mut vec![truth]);
     let mut encoder = Encoder {
@@ -57,10 +77,11 @@ pub(super) fn solve(trial: &Trial, work: &mut Work) -> Option<(Valuation, Steps)
     };
     let worlds: Vec<World> = model.truth().worlds().collect();
     encoder.declare(&worlds)?;
-    let (mut failures, (left, right)) = (Vec::new(), trial.variant.goal);
+    let mut failures = Vec::new();
+    let (left, right) = trial.variant.goal;
     for &world in &worlds {
         let sides = vec![encoder.claim(left, world, true)?, encoder.claim(right, world, false)?];
-        failures.push(encoder.gate(true, sides)?);
+        failures.push(encoder.gate(Gate::All, sides)?);
         for &(left, right) in &trial.variant.assumptions {
             let mut sides =
                 vec![encoder.claim(left, world, false)?, encoder.claim(right, world, true)?];
@@ -70,14 +91,17 @@ pub(super) fn solve(trial: &Trial, work: &mut Work) -> Option<(Valuation, Steps)
     let Encoder { mut solver, names, steps, work, .. } = encoder;
     solver.add_clause_reuse(&mut failures);
     if solver.solve_limited(&[]) != lbool::TRUE {
-        work.spend((solver.num_conflicts() * CONFLICT + solver.num_propagations()) as usize);
+        work.spend(
+            (solver.num_conflicts() * WORK_PER_CONFLICT + solver.num_propagations()) as usize,
+        );
         return None;
     }
     let mut valuation = trial.nothing();
     for &name in trial.names {
-        for &world in worlds.iter().filter(|&&w| solver.value_lit(names[&(name, w)]) == lbool::TRUE)
-        {
-            valuation[name] = valuation[name].or(&model.principal(world));
+        for &world in &worlds {
+            if solver.value_lit(names[&(name, world)]) == lbool::TRUE {
+                valuation[name] = valuation[name].or(&model.principal(world));
+            }
         }
     }
     let taken = steps.into_iter().filter(|&(_, step)| solver.value_lit(step) == lbool::TRUE);
@@ -121,10 +145,10 @@ impl Encoder<'_> {
         Some(())
     }
 
-    /// A literal that implies `all` of `parts`, or else one of them.
-    fn gate(&mut self, all: bool, mut parts: Vec<Lit>) -> Option<Lit> {
+    /// A literal that implies all of `parts`, or one of them.
+    fn gate(&mut self, kind: Gate, mut parts: Vec<Lit>) -> Option<Lit> {
         self.work.spend(4 + 4 * parts.len())?;
-        let neutral = if all { self.truth } else { !self.truth };
+        let neutral = if kind == Gate::All { self.truth } else { !self.truth };
         parts.retain(|&part| part != neutral);
         parts.sort_unstable();
         parts.dedup();
@@ -135,7 +159,7 @@ impl Encoder<'_> {
             return Some(parts.pop().unwrap_or(neutral));
         }
         let gate = Lit::new(self.solver.new_var_default(), true);
-        if all {
+        if kind == Gate::All {
             for part in parts {
                 self.solver.add_clause_reuse(&mut vec![!gate, part]);
             }
@@ -171,8 +195,10 @@ impl Encoder<'_> {
             return Some(known);
         }
         self.work.spend(4)?;
-        let (affine, linear) = (self.trial.model.affine(), self.trial.model.linear());
-        let (World { n, a, b }, yes) = (world, self.truth);
+        let affine = self.trial.model.affine();
+        let linear = self.trial.model.linear();
+        let World { n, a, b } = world;
+        let yes = self.truth;
         let constant = |value: bool| if value == truth { yes } else { !yes };
         let literal = match self.trial.formulas.node(formula) {
             Node::False => constant(false),
@@ -180,7 +206,7 @@ impl Encoder<'_> {
             Node::Emp => constant(b == UNIT),
             Node::Stopped => {
                 let steps = (0..linear.size()).map(|to| self.step(0, b, to, !truth)).collect();
-                self.gate(truth, steps)?
+                self.gate(Gate::all_if(truth), steps)?
             }
             Node::Name(name) if truth => self.names[&(name, world)],
             Node::Name(name) => !self.names[&(name, world)],
@@ -198,7 +224,7 @@ impl Encoder<'_> {
             },
             Node::Binary(connective @ (Binary::And | Binary::Or), p, q) => {
                 let parts = vec![self.claim(p, world, truth)?, self.claim(q, world, truth)?];
-                self.gate((connective == Binary::And) == truth, parts)?
+                self.gate(Gate::all_if((connective == Binary::And) == truth), parts)?
             }
             Node::Binary(Binary::Sep, p, q) => self.sep([p, q], world, truth)?,
             Node::Binary(arrow, p, q) => {
@@ -225,21 +251,24 @@ impl Encoder<'_> {
         if let Some(n) = world.n.checked_sub(1) {
             cases.push(self.claim(formula, World { n, ..world }, truth)?);
         }
-        self.gate(truth, cases)
+        self.gate(Gate::all_if(truth), cases)
     }
 
     fn sep(&mut self, [p, q]: [Formula; 2], World { n, a, b }: World, truth: bool) -> Option<Lit> {
-        let (affine, linear) = (self.trial.model.affine(), self.trial.model.linear());
+        let affine = self.trial.model.affine();
+        let linear = self.trial.model.linear();
         self.work.spend(affine.size().pow(2) / 4)?;
-        let (mut cases, halves) = (Vec::new(), splits(affine, n, a));
+        let mut cases = Vec::new();
+        let halves = splits(affine, n, a);
         for (b1, b2) in splits(linear, n, b) {
             for &(a1, a2) in &halves {
-                let (first, second) = (World { n, a: a1, b: b1 }, World { n, a: a2, b: b2 });
+                let first = World { n, a: a1, b: b1 };
+                let second = World { n, a: a2, b: b2 };
                 let both = vec![self.claim(p, first, truth)?, self.claim(q, second, truth)?];
-                cases.push(self.gate(truth, both)?);
+                cases.push(self.gate(Gate::all_if(truth), both)?);
             }
         }
-        self.gate(!truth, cases)
+        self.gate(Gate::all_if(!truth), cases)
     }
 
     /// A case for each way to give `p` to an implication or a wand.
@@ -250,15 +279,19 @@ impl Encoder<'_> {
         world: World,
         truth: bool,
     ) -> Option<Vec<Lit>> {
-        let (affine, linear) = (self.trial.model.affine(), self.trial.model.linear());
-        let (mut cases, n) = (Vec::new(), world.n);
-        for b in 0..if arrow == Binary::Wand { linear.size() } else { 1 } {
+        let affine = self.trial.model.affine();
+        let linear = self.trial.model.linear();
+        let mut cases = Vec::new();
+        let n = world.n;
+        // An implication adds no linear resource, which is to say only the unit.
+        let added = if arrow == Binary::Wand { linear.size() } else { 1 };
+        for b in 0..added {
             for a in 0..affine.size() {
                 let whole = World { n, a: affine.op[world.a][a], b: linear.op[world.b][b] };
                 if self.is_valid(whole) {
                     let given = if arrow == Binary::Wand { World { n, a, b } } else { whole };
                     let either = vec![self.claim(p, given, !truth)?, self.claim(q, whole, truth)?];
-                    cases.push(self.gate(!truth, either)?);
+                    cases.push(self.gate(Gate::all_if(!truth), either)?);
                 }
             }
         }
@@ -267,8 +300,11 @@ impl Encoder<'_> {
 
     /// A case for each frame, which some result of the shift must fit.
     fn shift(&mut self, steps: bool, p: Formula, world: World, truth: bool) -> Option<Vec<Lit>> {
-        let (model, n) = (self.trial.model, world.n);
-        let (affine, linear, mask) = (model.affine(), model.linear(), model.top());
+        let model = self.trial.model;
+        let n = world.n;
+        let affine = model.affine();
+        let linear = model.linear();
+        let mask = model.top();
         let grid =
             || (0..linear.size()).flat_map(|b| (0..affine.size()).map(move |a| World { n, a, b }));
         let fit = |x: World, y: World| {
@@ -285,12 +321,19 @@ impl Encoder<'_> {
         let mut ends: HashMap<World, Lit> = HashMap::new();
         for result in results {
             let mut both = vec![self.claim(p, result, truth)?];
-            both.extend(steps.then(|| self.step(n, world.b, result.b, truth)));
-            ends.insert(result, self.gate(truth, both)?);
+            if steps {
+                both.push(self.step(n, world.b, result.b, truth));
+            }
+            ends.insert(result, self.gate(Gate::all_if(truth), both)?);
         }
         let mut cases = Vec::new();
         for answer in answers {
-            cases.push(self.gate(!truth, answer.iter().map(|result| ends[result]).collect())?);
+            cases.push(
+                self.gate(
+                    Gate::all_if(!truth),
+                    answer.iter().map(|result| ends[result]).collect(),
+                )?,
+            );
         }
         Some(cases)
     }

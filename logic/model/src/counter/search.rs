@@ -1,10 +1,14 @@
-//! Goes through the models by size, and confirms and minimises what is found in them.
+//! Goes through the models by size, and looks for a countermodel in each.
 
 use super::algebras::{self, GHOST, SETTLED};
-use super::formula::Values;
+use super::formula::{Entailment, Node, Unary};
 use super::masks::{Variant, variants};
-use super::{Countermodel, Entailment, Formulas, Node, Problem, Unary, Work, sat};
-use crate::finite::{Algebra, Assertion, Ghost, Indices, Model, Shape, World};
+use super::problem::Problem;
+use super::sat;
+use super::show::Countermodel;
+use super::trial::{Steps, Trial, Valuation, worlds};
+use super::work::Work;
+use crate::finite::{Algebra, Assertion, Ghost, Indices, Model, Shape, catalogue};
 
 /// The most valuations that are enumerated in one model.
 const ENUMERATED: usize = 64;
@@ -12,60 +16,45 @@ const ENUMERATED: usize = 64;
 /// The greatest step index at which a countermodel is looked for.
 const DEEPEST: usize = 24;
 
-/// A meaning for each name.
-pub(super) type Valuation = Vec<Assertion>;
-
-/// Steps for a discrete linear algebra.
-pub(super) type Steps = Vec<(usize, usize)>;
-
-/// A variant of the problem in one model.
-#[derive(Clone, Copy)]
-pub(super) struct Trial<'a> {
-    pub problem: &'a Problem,
-    pub formulas: &'a Formulas,
-    pub variant: &'a Variant,
-    /// The names that occur.
-    pub names: &'a [usize],
-    pub model: &'a Model,
-    /// What holds of a name at this index holds at all higher ones.
-    pub settled: usize,
-    /// Whether the steps of the linear algebra are to be chosen too.
-    pub free_steps: bool,
-}
-
 /// A countermodel to `goal` that satisfies the problem's assumptions, if one is found with `work`
 /// units of work.
 pub fn refute(problem: &Problem, goal: Entailment, work: u64) -> Option<Countermodel> {
-    let (mut formulas, mut work) = (problem.formulas.clone(), Work(work));
+    let mut formulas = problem.formulas.clone();
+    let mut work = Work(work);
     let variants = variants(problem, &mut formulas, goal);
     let nodes = |variant: &Variant| -> Vec<Node> {
         formulas.closure(variant.roots()).into_iter().map(|f| formulas.node(f)).collect()
     };
-    let is_step = |node: &Node| matches!(node, Node::Stopped | Node::Unary(Unary::Step(..), _));
-    let steps = variants.iter().any(|variant| nodes(variant).iter().any(is_step));
+    let has_steps = variants.iter().any(|variant| nodes(variant).iter().any(needs_steps));
     let name = |node| if let Node::Name(number) = node { Some(number) } else { None };
     let names: Vec<Vec<usize>> = variants
         .iter()
         .map(|variant| nodes(variant).into_iter().filter_map(name).collect())
         .collect();
-    let deepest = (formulas.laters(variants.iter().flat_map(Variant::roots)) + 1).clamp(3, DEEPEST);
+    let deepest =
+        (formulas.later_depth(variants.iter().flat_map(Variant::roots)) + 1).clamp(3, DEEPEST);
     let margin = margin(problem);
+    let has_shifts = variants.iter().any(|variant| nodes(variant).iter().any(is_shift));
 
-    let shifts = variants.iter().any(|variant| nodes(variant).iter().any(is_shift));
-
-    let (linear, ghosts) = (algebras::linear(), algebras::ghosts());
-    for Stage { depth, linear, ghost, tied } in stages(&linear, &ghosts, deepest, shifts) {
+    let linear = algebras::linear();
+    let ghosts = algebras::ghosts();
+    for Stage { depth, linear, ghost, tied } in stages(&linear, &ghosts, deepest, has_shifts) {
         if margin.is_some() && depth < SETTLED {
             continue;
         }
         let mut shape = Shape::new(depth + margin.unwrap_or(0), linear.clone());
-        shape.ghosts.extend(ghost.map(|algebra| Ghost { algebra: algebra.clone(), name: GHOST }));
-        shape.ghosts.extend(tied.then(|| Ghost { algebra: linear.clone(), name: 0 }));
+        if let Some(algebra) = ghost {
+            shape.ghosts.push(Ghost { algebra: algebra.clone(), name: GHOST });
+        }
+        if tied {
+            shape.ghosts.push(Ghost { algebra: linear.clone(), name: 0 });
+        }
         let Ok(model) = Model::new(&shape) else { continue };
         work.spend(300 + worlds(&model) * model.affine().size())?;
-        let free_steps = steps && algebras::is_discrete(linear);
+        let free_steps = has_steps && algebras::is_discrete(linear);
         for (variant, names) in variants.iter().zip(&names) {
-            let (formulas, model) = (&formulas, &model);
+            let formulas = &formulas;
+            let model = &model;
             let trial =
                 Trial { problem, formulas, variant, names, model, settled: depth, free_steps };
             if (tied || !variant.tied || !can_clash(linear))
@@ -79,6 +68,11 @@ pub fn refute(problem: &Problem, goal: Entailment, work: u64) -> Option<Counterm
     None
 }
 
+/// Whether the meaning of `node` depends on the steps of the linear algebra.
+fn needs_steps(node: &Node) -> bool {
+    matches!(node, Node::Stopped | Node::Unary(Unary::Step(..), _))
+}
+
 fn is_shift(node: &Node) -> bool {
     matches!(node, Node::Unary(Unary::View(..) | Unary::Step(..), _))
 }
@@ -88,9 +82,12 @@ fn can_clash(linear: &Algebra) -> bool {
     linear.valid.iter().any(|&valid| valid != Indices::ALWAYS)
 }
 
-/// The assumptions must hold at all indices. Mostly they do if no name holds above the depth of
-/// the model. If not, names stay as they are from some index on, and this many more indices show
-/// all that the assumptions can see.
+/// How many step indices a model needs beyond its depth, if any.
+///
+/// The assumptions must hold at all indices, not only at those of the model. For the plain ones it
+/// is enough that no name holds above the model's depth, and the answer is `None`. Otherwise each
+/// name keeps its meaning from some index on, and an assumption can see as far beyond that index
+/// as `▷` nests in it.
 fn margin(problem: &Problem) -> Option<usize> {
     let formulas = &problem.formulas;
     let is_pure = |f| matches!(formulas.node(f), Node::Name(name) if problem.names[name].pure);
@@ -99,7 +96,7 @@ fn margin(problem: &Problem) -> Option<usize> {
         node => node == Node::Emp && is_pure(right),
     };
     let sides = problem.assumptions.iter().flat_map(|&(left, right)| [left, right]);
-    (!problem.assumptions.iter().all(plain)).then(|| formulas.laters(sides))
+    (!problem.assumptions.iter().all(plain)).then(|| formulas.later_depth(sides))
 }
 
 /// What a model is made from.
@@ -116,14 +113,14 @@ fn stages<'a>(
     linear: &'a [Algebra],
     ghosts: &'a [Algebra],
     deepest: usize,
-    shifts: bool,
+    has_shifts: bool,
 ) -> Vec<Stage<'a>> {
     let mut stages = Vec::new();
     for ghost in [None].into_iter().chain(ghosts.iter().map(Some)) {
         for (linear, tied) in linear.iter().flat_map(|linear| [(linear, false), (linear, true)]) {
             let depths = [0, 1, SETTLED, deepest].into_iter().filter(|&depth| match depth {
                 0 => !tied && algebras::is_discrete(linear),
-                _ => !tied || (shifts && can_clash(linear)),
+                _ => !tied || (has_shifts && can_clash(linear)),
             });
             stages.extend(depths.map(|depth| Stage { depth, linear, ghost, tied }));
         }
@@ -137,28 +134,8 @@ fn stages<'a>(
     stages
 }
 
-/// A bound on the number of worlds.
-fn worlds(model: &Model) -> usize {
-    (model.depth() + 1) * model.affine().size() * model.linear().size()
-}
-
 impl Trial<'_> {
-    pub(super) fn is_pure(&self, name: usize) -> bool {
-        self.problem.names.get(name).is_some_and(|unknown| unknown.pure)
-    }
-
-    /// The valuation in which every name is `False`.
-    pub(super) fn nothing(&self) -> Valuation {
-        vec![self.model.falsity(); self.problem.names.len() + 1]
-    }
-
-    /// The work of one evaluation.
-    fn cost(&self) -> usize {
-        let size: usize =
-            self.variant.roots().map(|f| self.formulas.size(f).min(5000) as usize).sum();
-        size * (8 + worlds(self.model))
-    }
-
+    /// Looks for meanings that refute the goal: by trying all, if they are few, or else by SAT.
     fn find(&self, work: &mut Work) -> Option<(Valuation, Steps)> {
         if self.free_steps {
             return sat::solve(self, work);
@@ -190,9 +167,9 @@ impl Trial<'_> {
 
     /// Minimises what has been found, and has it confirmed.
     fn finish(&self, valuation: Valuation, mut steps: Steps, work: &Work) -> Option<Countermodel> {
-        let with = |steps: &[(usize, usize)]| {
+        let model_with = |steps: &[(usize, usize)]| {
             let mut shape = self.model.shape().clone();
-            shape.linear = algebras::stepping(shape.linear, steps);
+            shape.linear = catalogue::stepping(shape.linear, steps);
             for ghost in shape.ghosts.iter_mut().filter(|ghost| ghost.name == 0) {
                 ghost.algebra = shape.linear.clone();
             }
@@ -200,61 +177,12 @@ impl Trial<'_> {
         };
         for at in (0..steps.len()).rev() {
             let fewer = [&steps[..at], &steps[at + 1..]].concat();
-            if (Trial { model: &with(&fewer)?, ..*self }).confirm(&valuation).is_some() {
+            if (Trial { model: &model_with(&fewer)?, ..*self }).confirm(&valuation).is_some() {
                 steps = fewer;
             }
         }
-        let trial = Trial { model: &with(&steps)?, ..*self };
+        let trial = Trial { model: &model_with(&steps)?, ..*self };
         let valuation = trial.minimise(valuation, work);
         Some(Countermodel::new(&trial, &valuation, trial.confirm(&valuation)?))
-    }
-
-    /// The plain evaluator's verdict: a world at which the goal fails, if `valuation` is one that
-    /// the problem allows.
-    fn confirm(&self, valuation: &[Assertion]) -> Option<World> {
-        let model = self.model;
-        let allowed = |&name: &usize| {
-            let value = &valuation[name];
-            let lasts = |world: World| {
-                world.n < self.settled || value.holds(World { n: model.depth(), ..world })
-            };
-            value.worlds().all(lasts)
-                && (!self.is_pure(name) || *value == model.emp() || *value == model.falsity())
-        };
-        let mut values = Values::default();
-        for root in self.variant.roots() {
-            values.extend(model, self.formulas, root, &mut |name| valuation[name].clone());
-        }
-        let holds = |&(left, right): &Entailment| values.of(left).entails(values.of(right));
-        let world =
-            values.of(self.variant.goal.0).counterexample(values.of(self.variant.goal.1))?;
-        (self.variant.assumptions.iter().all(holds) && self.names.iter().all(allowed))
-            .then_some(world)
-    }
-
-    /// Makes the names hold in fewer places, as long as the goal still fails and work is left.
-    fn minimise(&self, mut valuation: Valuation, work: &Work) -> Valuation {
-        let mut allowance = Work(work.0 + 50_000);
-        let mut shrinking = true;
-        while std::mem::take(&mut shrinking) {
-            for &name in self.names {
-                let generators = self.model.generators(&valuation[name]);
-                for at in 0..generators.len() {
-                    if allowance.spend(self.cost()).is_none() {
-                        return valuation;
-                    }
-                    let others = generators[..at].iter().chain(&generators[at + 1..]);
-                    let smaller =
-                        others.fold(self.model.falsity(), |p, &w| p.or(&self.model.principal(w)));
-                    let before = std::mem::replace(&mut valuation[name], smaller);
-                    if self.confirm(&valuation).is_some() {
-                        shrinking = true;
-                        break;
-                    }
-                    valuation[name] = before;
-                }
-            }
-        }
-        valuation
     }
 }

@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use super::Mask;
 use super::masks::{OTHERS, ZERO};
-use super::search::Trial;
+use super::problem::Mask;
+use super::trial::Trial;
 use crate::finite::{Algebra, Assertion, Indices, UNIT, World};
 
 /// Resources and meanings for the names, with which the left side of an entailment holds and the
@@ -56,7 +56,8 @@ impl Countermodel {
                     .to_owned(),
                 _ => table("affine resources", &algebra),
             });
-            let (kind, size) = (if ghost.name == 0 { "ghost" } else { "affine" }, algebra.size());
+            let kind = if ghost.name == 0 { "ghost" } else { "affine" };
+            let size = algebra.size();
             algebras.push(Resources::new(kind, algebra, affine % size));
             affine /= size;
         }
@@ -66,7 +67,8 @@ impl Countermodel {
                     UNIT => String::new(),
                     a => format!(" with affine {}", model.affine().labels[a]),
                 };
-                let (label, until) = (label(trial, name), until(trial, place.n, world.n));
+                let label = label(trial, name);
+                let until = until(trial, place.n, world.n);
                 algebras[0].remarks[place.b].push(format!("{label} holds{with}{until}"));
             }
         }
@@ -110,7 +112,8 @@ impl fmt::Display for Countermodel {
 }
 
 fn resources(trial: &Trial, World { a, b, .. }: World, exactly: bool) -> String {
-    let (linear, affine) = (&trial.model.linear().labels[b], &trial.model.affine().labels[a]);
+    let linear = &trial.model.linear().labels[b];
+    let affine = &trial.model.affine().labels[a];
     match a {
         UNIT => format!("linear {linear}"),
         _ if exactly => format!("linear {linear} and affine {affine}"),
@@ -122,8 +125,8 @@ fn label<'a>(trial: &Trial<'a>, name: usize) -> &'a str {
     trial.problem.names.get(name).map_or("the body of the invariant 0", |name| &name.label)
 }
 
-/// That a name holds up to the index `n` only. Those above `reached` matter only if an assumption
-/// looks at them.
+/// The remark that a name holds only up to the index `n`. It is left out where it does not matter:
+/// the goal fails at the index `reached`, and only an assumption can look at higher ones.
 fn until(trial: &Trial, n: usize, reached: usize) -> String {
     let depth = trial.model.depth();
     let lasting = if depth > trial.settled { depth } else { reached.max(1) };
@@ -138,7 +141,8 @@ fn until(trial: &Trial, n: usize, reached: usize) -> String {
 
 /// Where a name holds.
 fn meaning(trial: &Trial, name: usize, value: &Assertion, reached: usize) -> String {
-    let (model, label) = (trial.model, label(trial, name));
+    let model = trial.model;
+    let label = label(trial, name);
     if *value == model.falsity() {
         return format!("{label} never holds");
     }
@@ -150,7 +154,7 @@ fn meaning(trial: &Trial, name: usize, value: &Assertion, reached: usize) -> Str
     format!("{label} holds of {}", places.join("; and of "))
 }
 
-/// When something holds that does not at every index.
+/// The remark that something holds only at `indices`, unless those are all.
 fn when(indices: Indices) -> String {
     match indices {
         Indices::ALWAYS => String::new(),
@@ -186,8 +190,8 @@ fn table(title: &str, algebra: &Algebra) -> String {
     let mut text = format!("{title}:\n  {:width$} │{} │ core", "·", row(&mut (0..algebra.size())));
     for x in 0..algebra.size() {
         let remarks = remarks(algebra, x);
-        let (products, core) =
-            (row(&mut algebra.op[x].iter().copied()), label(algebra.core[x].unwrap_or(UNIT)));
+        let products = row(&mut algebra.op[x].iter().copied());
+        let core = label(algebra.core[x].unwrap_or(UNIT));
         text += format!("\n  {:width$} │{products} │ {core:4}  {}", label(x), remarks.join(", "))
             .trim_end();
     }

@@ -3,8 +3,7 @@
 use std::sync::LazyLock;
 
 use super::algebras::{self, GHOST};
-use super::formula::Values;
-use super::{Entailment, Formulas};
+use super::formula::{Entailment, Formulas, Values};
 use crate::Random;
 use crate::finite::{Algebra, Assertion, Model, Shape, World, catalogue};
 
@@ -12,12 +11,13 @@ use crate::finite::{Algebra, Assertion, Model, Shape, World, catalogue};
 const ROUNDS: usize = 2;
 
 static MODELS: LazyLock<Vec<(Model, Vec<World>)>> = LazyLock::new(|| {
-    let (ghosts, mut random) = (algebras::ghosts(), Random::new(0));
+    let ghosts = algebras::ghosts();
+    let mut random = Random::new(0);
     let mut linear: Vec<Algebra> =
         catalogue::unital().into_iter().map(|(_, algebra)| algebra).collect();
     for algebra in algebras::linear().into_iter().filter(algebras::is_discrete) {
         let steps = [0, 1, 2].map(|_| (random.below(algebra.size()), random.below(algebra.size())));
-        linear.push(algebras::stepping(algebra, &steps));
+        linear.push(catalogue::stepping(algebra, &steps));
     }
     let shapes = linear.into_iter().enumerate().map(|(at, linear)| {
         let shape = Shape::new(if at % 4 == 0 { 3 } else { 2 }, linear.clone());
@@ -55,12 +55,8 @@ impl Sieve {
         let refuting = self.samples.iter_mut().position(|(sample, values)| {
             let (model, worlds) = &MODELS[*sample % MODELS.len()];
             let mut name = |name: usize| {
-                meaning(
-                    model,
-                    worlds,
-                    (*sample as u64) << 32 | name as u64,
-                    self.timeless.contains(&name),
-                )
+                let seed = (*sample as u64) << 32 | name as u64;
+                meaning(model, worlds, seed, self.timeless.contains(&name))
             };
             work += values.extend(model, formulas, left, &mut name);
             work += values.extend(model, formulas, right, &mut name);
@@ -73,6 +69,7 @@ impl Sieve {
     }
 }
 
+/// A random assertion, which is the same for the same `seed`.
 fn meaning(model: &Model, worlds: &[World], seed: u64, timeless: bool) -> Assertion {
     let mut random = Random::new(seed);
     let lowest = if timeless { worlds.partition_point(|world| world.n < model.depth()) } else { 0 };

@@ -1,45 +1,14 @@
 //! From terms to code for a stack machine.
 
-use std::rc::Rc;
-
 use irisrs_kernel::budget::deep;
 use irisrs_kernel::{BigInt, Const, Literal, Origin, Term, View, builtin};
 
-use super::numbers::Operation;
-use super::{Error, Evaluator, Heap, Kind, Pinned, Result, Tag, Value};
+use super::code::{Code, Function};
+use super::{Error, Evaluator, Heap, Kind, Result, Tag, Value};
+use crate::arithmetic::Arithmetic;
 
 /// Code nests at most this far without a [`Code::Deep`].
 const NESTING: u32 = 16;
-
-/// What to compute. Operands are pushed as they are evaluated, and so are the fields of a case.
-pub(super) enum Code {
-    /// The variable at this distance from the start of the call's frame.
-    Local(usize),
-    Small(Value),
-    Constant(Pinned),
-    /// A constructor, or a function that waits for more arguments.
-    Build(Tag, Box<[Code]>),
-    Call(Tag, Box<[Code]>),
-    /// The first operand applied to the others.
-    Apply(Box<[Code]>),
-    /// The tag of the first constructor, then the subject and a branch for each constructor.
-    Case(Tag, Box<[Code]>),
-    CaseOfNat(Box<[Code; 3]>),
-    If(Box<[Code; 3]>),
-    Operate(Operation, Box<[Code; 2]>),
-    /// Makes sure that there is stack for more nesting.
-    Deep(Box<Code>),
-    NotComputable(Term),
-}
-
-/// A term, whose frame starts with its loose variables and then has its parameters.
-pub(super) struct Function {
-    pub term: Term,
-    /// The size of the frame at a call.
-    pub arity: usize,
-    /// Made at the first call.
-    pub code: Option<Rc<Code>>,
-}
 
 /// An argument: a term, or a variable that is in the frame already.
 #[derive(Clone, Copy)]
@@ -72,10 +41,12 @@ impl Evaluator {
     }
 }
 
+/// How many λs `term` starts with.
 fn lambdas(mut term: Term) -> usize {
     let mut count = 0;
     while let View::Lam(_, _, body) = term.view() {
-        (term, count) = (body, count + 1);
+        term = body;
+        count += 1;
     }
     count
 }
@@ -101,8 +72,8 @@ impl Compiler<'_> {
         let code = deep(|| self.form(term, extra, height))?;
         self.nesting -= 1;
         let is_leaf = matches!(code, Code::Local(_) | Code::Small(_) | Code::Constant(_));
-        let checks = self.nesting % NESTING == NESTING - 1 && !is_leaf;
-        Ok(if checks { Code::Deep(Box::new(code)) } else { code })
+        let checks_stack = self.nesting % NESTING == NESTING - 1 && !is_leaf;
+        Ok(if checks_stack { Code::Deep(Box::new(code)) } else { code })
     }
 
     fn form(&mut self, term: Term, extra: &[usize], height: usize) -> Result<Code> {
@@ -141,23 +112,30 @@ impl Compiler<'_> {
         }
     }
 
-    fn constant(&mut self, head: Term, c: Const, args: &[Operand], height: usize) -> Result<Code> {
-        let body = body(c);
-        let arity = body.map_or_else(|| c.ty().uncurry().0.len(), lambdas);
+    fn constant(
+        &mut self,
+        head: Term,
+        constant: Const,
+        args: &[Operand],
+        height: usize,
+    ) -> Result<Code> {
+        let body = body(constant);
+        let arity = body.map_or_else(|| constant.ty().uncurry().0.len(), lambdas);
         if args.len() < arity {
             let tag = self.evaluator.function(body.unwrap_or(head), arity)?;
             let operands = self.operands(args, height)?;
             return Ok(self.build(tag, operands));
         }
         let (args, surplus) = args.split_at(arity);
-        let code = match (body, c.origin()) {
+        let code = match (body, constant.origin()) {
             (Some(body), _) => Code::Call(
                 self.evaluator.function(body, arity)?,
                 self.operands(args, height)?.into(),
             ),
             (_, Origin::Constructor(..)) if arity > Heap::MAX_FIELDS => Code::NotComputable(head),
             (_, Origin::Constructor(of, _)) if of.ty() != builtin().nat => {
-                let (tag, fields) = (self.evaluator.constructor(c)?, self.operands(args, height)?);
+                let tag = self.evaluator.constructor(constant)?;
+                let fields = self.operands(args, height)?;
                 self.build(tag, fields)
             }
             (_, Origin::Case(datatype)) => {
@@ -173,31 +151,37 @@ impl Compiler<'_> {
                     Code::Case(self.evaluator.datatype(datatype)?, parts.into())
                 }
             }
-            _ => self.primitive(head, c, args, height)?,
+            _ => self.primitive(head, constant, args, height)?,
         };
         self.applied(code, surplus, height)
     }
 
     /// A connective or an arithmetic operation. None of them pushes its operands.
-    fn primitive(&mut self, head: Term, c: Const, args: &[Operand], height: usize) -> Result<Code> {
-        let k = builtin();
+    fn primitive(
+        &mut self,
+        head: Term,
+        constant: Const,
+        args: &[Operand],
+        height: usize,
+    ) -> Result<Code> {
+        let kernel = builtin();
         let mut arg = |position: usize| self.operand(args[position], &[], height);
         let choose = |test, yes, no| Code::If(Box::new([test, yes, no]));
+        let truth = |holds: bool| Code::Small(holds.into());
         let operate = |operation, a, b| Code::Operate(operation, Box::new([a, b]));
-        Ok(match Operation::of(c) {
-            Some(operation) => operate(operation, arg(0)?, arg(1)?),
-            None if c == k.truth => small(1),
-            None if c == k.falsity => small(0),
-            None if c == k.ite => choose(arg(0)?, arg(1)?, arg(2)?),
-            None if c == k.not => choose(arg(0)?, small(0), small(1)),
-            None if c == k.and => choose(arg(0)?, arg(1)?, small(0)),
-            None if c == k.or => choose(arg(0)?, small(1), arg(1)?),
-            None if c == k.implies => choose(arg(0)?, arg(1)?, small(1)),
-            None if c == k.succ => operate(Operation::Add, arg(0)?, small(1)),
-            None if c == k.int_opp => operate(Operation::Multiply, arg(0)?, small(-1)),
-            None if c == k.to_nat => operate(Operation::Maximum, arg(0)?, small(0)),
-            None if c == k.of_nat => arg(0)?,
-            None if matches!(c.origin(), Origin::Constructor(..)) => small(0),
+        Ok(match Arithmetic::of(constant) {
+            Some(Arithmetic::Zero) => small(0),
+            Some(Arithmetic::Identity) => arg(0)?,
+            Some(Arithmetic::Unary(operation, fixed)) => operate(operation, arg(0)?, small(fixed)),
+            Some(Arithmetic::Binary(operation)) => operate(operation, arg(0)?, arg(1)?),
+            None if constant == kernel.eq => Code::Equal(Box::new([arg(0)?, arg(1)?])),
+            None if constant == kernel.truth => truth(true),
+            None if constant == kernel.falsity => truth(false),
+            None if constant == kernel.ite => choose(arg(0)?, arg(1)?, arg(2)?),
+            None if constant == kernel.not => choose(arg(0)?, truth(false), truth(true)),
+            None if constant == kernel.and => choose(arg(0)?, arg(1)?, truth(false)),
+            None if constant == kernel.or => choose(arg(0)?, truth(true), arg(1)?),
+            None if constant == kernel.implies => choose(arg(0)?, arg(1)?, truth(true)),
             None => Code::NotComputable(head),
         })
     }
@@ -235,16 +219,6 @@ impl Compiler<'_> {
                 let args: Vec<Operand> = extra.iter().map(|&at| Operand::Slot(at)).collect();
                 self.applied(Code::Local(at), &args, height)
             }
-        }
-    }
-}
-
-impl Drop for Code {
-    /// Code can be as deep as a term, so freeing it may need more stack as well.
-    fn drop(&mut self) {
-        if let Code::Deep(inner) = self {
-            let inner = std::mem::replace(&mut **inner, Code::Local(0));
-            stacker::maybe_grow(256 << 10, 4 << 20, || drop(inner));
         }
     }
 }

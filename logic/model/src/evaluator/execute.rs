@@ -5,12 +5,14 @@ use std::rc::Rc;
 use irisrs_kernel::Term;
 use irisrs_kernel::budget::deep;
 
-use super::compile::Code;
-use super::numbers::Operation;
+use super::code::Code;
 use super::{Error, Evaluator, Kind, Result, Tag, Value};
+use crate::arithmetic::Operation;
 
-/// How deeply calls may nest, and after how many of them the stack is looked at.
+/// How deeply calls may nest.
 const MAX_CALLS: u32 = 500_000;
+
+/// After this many nested calls, the evaluator makes sure that the native stack has room.
 const CALLS_PER_CHECK: u32 = 16;
 
 impl Evaluator {
@@ -37,8 +39,10 @@ impl Evaluator {
             let Kind::Closure(closure) = &self.kinds[tag.index()] else {
                 unreachable!("only a function is applied")
             };
-            let (held, end) = (self.heap.fields(function), self.stack.len());
-            let (missing, given) = (closure.arity - held.len(), end - start);
+            let held = self.heap.fields(function);
+            let end = self.stack.len();
+            let missing = closure.arity - held.len();
+            let given = end - start;
             self.stack.extend_from_slice(held);
             self.stack.extend_from_within(start..start + missing.min(given));
             function = if given < missing { self.build(tag, end) } else { self.call(tag, end)? };
@@ -62,7 +66,7 @@ impl Evaluator {
             Kind::Closure(function) => function.code.clone(),
             _ => None,
         };
-        let code = code.map_or_else(|| self.first_call(tag), Ok)?;
+        let code = if let Some(code) = code { code } else { self.compile_function(tag)? };
         self.depth += 1;
         let result = match self.depth {
             depth if !depth.is_multiple_of(CALLS_PER_CHECK) => self.execute(&code, base),
@@ -75,7 +79,7 @@ impl Evaluator {
     }
 
     #[cold]
-    fn first_call(&mut self, tag: Tag) -> Result<Rc<Code>> {
+    fn compile_function(&mut self, tag: Tag) -> Result<Rc<Code>> {
         let Kind::Closure(function) = &self.kinds[tag.index()] else {
             unreachable!("only a function is called")
         };
@@ -142,6 +146,15 @@ impl Evaluator {
                     let b = self.operand(&operands[1], base)?;
                     return self.operate(*operation, a, b);
                 }
+                Code::Equal(operands) => {
+                    let a = self.operand(&operands[0], base)?;
+                    let b = self.operand(&operands[1], base)?;
+                    // Two functions may be equal although they are stored apart.
+                    if a != b && self.heap.has_function(a) && self.heap.has_function(b) {
+                        return Err(Error::Function.into());
+                    }
+                    return Ok((a == b).into());
+                }
                 Code::Deep(inner) => return self.execute_deep(inner, base),
                 Code::NotComputable(term) => return Err(Error::NotComputable(*term).into()),
                 Code::Case(first, parts) => {
@@ -152,7 +165,7 @@ impl Evaluator {
                     &parts[1 + self.heap.tag(subject).index() - first.index()]
                 }
                 Code::CaseOfNat(parts) => match self.operand(&parts[0], base)? {
-                    Value::FALSE => &parts[1],
+                    Value::ZERO => &parts[1],
                     number => {
                         let minus_one = Value::small(-1).expect("-1 is small");
                         let predecessor = self.operate(Operation::Add, number, minus_one)?;
@@ -161,7 +174,8 @@ impl Evaluator {
                     }
                 },
                 Code::If(parts) => {
-                    &parts[if self.operand(&parts[0], base)? == Value::TRUE { 1 } else { 2 }]
+                    let [condition, yes, no] = &**parts;
+                    if self.operand(condition, base)? == Value::TRUE { yes } else { no }
                 }
             };
         }

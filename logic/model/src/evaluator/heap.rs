@@ -1,18 +1,26 @@
-//! Hash-consed values in one array, each with the list of the locations that it mentions.
+//! Stores values in one array of words, so that equal values are stored only once.
 //!
-//! A node lies after its fields. Most new nodes have a new field, so a node remembers the first
-//! node of which it is the youngest field, and only the others need the hash table.
+//! A node is a constructor or a closure with its fields. To build one, the heap first checks
+//! whether it exists already. Each node has one word that points to its *first parent*: the first
+//! node that was built with it as the newest field. A new node usually has a field that is itself
+//! new, so the check is usually a single read. Only on a miss does it consult the hash table.
+//!
+//! Each node also knows the locations that it mentions, which the explorer needs to rename them.
 
 use std::hash::BuildHasher;
 use std::rc::Rc;
 
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
-use super::{Error, Result};
+use super::error::{Error, Result};
 
 /// A number of 31 bits, or the place of a node. The truth values are the numbers 0 and 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Value(u32);
+
+/// A handle on a value that stays valid when the heap is collected and values move.
+#[derive(Clone, Copy)]
+pub(crate) struct Pinned(pub(super) u32);
 
 /// What sort of node it is. The lowest bit marks functions.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,13 +28,18 @@ pub(crate) struct Tag(u32);
 
 /// The words before a node's fields: its tag and size, its first parent, and its locations.
 const HEADER: usize = 3;
+const FIRST_PARENT: usize = 1;
+const LOCATIONS: usize = 2;
+
+/// Set in a value that is a number, and not the place of a node.
 const SMALL: u32 = 1 << 31;
+/// The bits of a node's first word that count its fields.
 const SIZE_BITS: u32 = 10;
 /// Set in the first word of a node that is a function or contains one.
 const FUNCTIONAL: u32 = 1 << 31;
 
 impl Value {
-    pub const FALSE: Value = Value(SMALL);
+    pub const ZERO: Value = Value(SMALL);
     pub const TRUE: Value = Value(SMALL | 1);
 
     /// `number`, if it needs no node.
@@ -99,13 +112,15 @@ pub(crate) struct Heap {
     /// Lists of distinct locations. The first is empty.
     lists: Vec<Rc<[u32]>>,
     list_numbers: HashMap<Rc<[u32]>, u32>,
+    /// The union of two lists, all three by their numbers.
     unions: HashMap<(u32, u32), u32>,
     /// The words that are taken outside `words`.
     overhead: usize,
 }
 
 /// Spreads a hash of 32 bits over the 64 that the table looks at.
-fn widened(hash: u32) -> u64 {
+#[inline]
+pub(crate) fn widened(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
 
@@ -158,23 +173,24 @@ impl Heap {
     /// The one node with this tag and these fields.
     pub fn make(&mut self, tag: Tag, fields: &[Value]) -> Value {
         let head = tag.0 << SIZE_BITS | fields.len() as u32;
-        let is_it = |heap: &Heap, node: Value| {
+        let is_wanted = |heap: &Heap, node: Value| {
             heap.words[node.0 as usize].0 & !FUNCTIONAL == head
                 && heap.fields(node).iter().zip(fields).all(|(a, b)| a == b)
         };
-        // As signed numbers, the small values are negative.
-        let youngest = fields.iter().fold(0, |most, field| most.max(field.0 as i32)) as usize;
-        if youngest > 0 {
-            let parent = self.words[youngest + 1];
+        // The newest field has the greatest place. Read as signed, small numbers are below all
+        // places.
+        let newest = fields.iter().fold(0, |most, field| most.max(field.0 as i32)) as usize;
+        if newest > 0 {
+            let parent = self.words[newest + FIRST_PARENT];
             if parent.0 == 0 {
-                self.words[youngest + 1] = Value(self.words.len() as u32);
+                self.words[newest + FIRST_PARENT] = Value(self.words.len() as u32);
                 return self.push(tag, head, fields);
-            } else if is_it(self, parent) {
+            } else if is_wanted(self, parent) {
                 return parent;
             }
         }
         let hash = self.hasher.hash_one((head, fields)) as u32;
-        let known = self.table.find(widened(hash), |&(h, node)| h == hash && is_it(self, node));
+        let known = self.table.find(widened(hash), |&(h, node)| h == hash && is_wanted(self, node));
         if let Some(&(_, node)) = known {
             return node;
         }
@@ -192,7 +208,7 @@ impl Heap {
         };
         for field in fields.iter().filter(|field| field.0 & SMALL == 0) {
             head |= self.words[field.0 as usize].0 & FUNCTIONAL;
-            let more = self.words[field.0 as usize + 2].0;
+            let more = self.words[field.0 as usize + LOCATIONS].0;
             if more != 0 && more != locations {
                 locations = if locations == 0 { more } else { self.union(locations, more) };
             }
@@ -203,7 +219,8 @@ impl Heap {
         node
     }
 
-    /// Says that this field of the nodes with `tag` is the number of a cell, before any is made.
+    /// Declares that this field of the nodes with `tag` is the number of a cell. It must be called
+    /// before any such node is made.
     pub fn add_holder(&mut self, tag: Tag, field: usize) {
         self.holders.push((tag, field));
     }
@@ -220,7 +237,7 @@ impl Heap {
         if value.0 & SMALL != 0 {
             return &[];
         }
-        &self.lists[self.words[value.0 as usize + 2].0 as usize]
+        &self.lists[self.words[value.0 as usize + LOCATIONS].0 as usize]
     }
 
     /// A number that stands for this list of locations.
@@ -228,7 +245,8 @@ impl Heap {
         if let Some(&known) = self.list_numbers.get(locations) {
             return known;
         }
-        let (list, number) = (Rc::<[u32]>::from(locations), self.lists.len() as u32);
+        let list = Rc::<[u32]>::from(locations);
+        let number = self.lists.len() as u32;
         self.overhead += 24 + list.len();
         self.lists.push(Rc::clone(&list));
         self.list_numbers.insert(list, number);
@@ -252,15 +270,17 @@ impl Heap {
     pub(super) fn collect(&mut self, roots: Vec<&mut Value>) {
         let fresh = Heap { holders: self.holders.clone(), ..Heap::new() };
         let mut old = std::mem::replace(self, fresh);
-        // A node's new place is kept where its first parent was.
+        // A node that has moved has this mark for its locations, and its new place for its parent.
         const MOVED: Value = Value(u32::MAX);
-        let moved = |old: &Heap, value: Value| match value.as_small() {
-            Some(_) => Some(value),
-            None => {
-                (old.words[value.0 as usize + 2] == MOVED).then(|| old.words[value.0 as usize + 1])
+        let moved = |old: &Heap, value: Value| {
+            if value.as_small().is_some() {
+                return Some(value);
             }
+            let place = value.0 as usize;
+            (old.words[place + LOCATIONS] == MOVED).then(|| old.words[place + FIRST_PARENT])
         };
-        let (mut pending, mut fields) = (Vec::new(), Vec::new());
+        let mut pending = Vec::new();
+        let mut fields = Vec::new();
         for root in roots {
             pending.push(*root);
             while let Some(&node) = pending.last() {
@@ -271,11 +291,15 @@ impl Heap {
                 }
                 fields.clear();
                 for &field in old.fields(node) {
-                    moved(&old, field).map_or_else(|| pending.push(field), |new| fields.push(new));
+                    if let Some(new) = moved(&old, field) {
+                        fields.push(new);
+                    } else {
+                        pending.push(field);
+                    }
                 }
                 if fields.len() == old.fields(node).len() {
-                    old.words[node.0 as usize + 1] = self.make(old.tag(node), &fields);
-                    old.words[node.0 as usize + 2] = MOVED;
+                    old.words[node.0 as usize + FIRST_PARENT] = self.make(old.tag(node), &fields);
+                    old.words[node.0 as usize + LOCATIONS] = MOVED;
                 }
             }
         }

@@ -1,10 +1,13 @@
 //! A fast evaluator for the kernel's definitions, on closed terms. It is not trusted.
 //!
-//! A definition is compiled when it is first called, with its types erased. Values are hash-consed,
-//! so equal data are the same [`Value`], and all of them are freed with the [`Evaluator`]. Where the
-//! kernel's `compute` would leave a term as it is, such as a quantifier, this gives an error.
+//! A definition is compiled when it is first called, with its types erased. Equal data are stored
+//! once, so comparing two values is comparing two numbers. All values are freed with the
+//! [`Evaluator`]. Where the kernel's `compute` would leave a term as it is, such as a quantifier,
+//! this gives an error. [`laws`](crate::laws) has its own evaluator for such terms, and says why.
 
+mod code;
 mod compile;
+mod error;
 mod execute;
 mod heap;
 mod numbers;
@@ -13,44 +16,9 @@ mod reify;
 use hashbrown::HashMap;
 use irisrs_kernel::{Const, Datatype, Origin, Term, Type};
 
-use compile::Function;
-pub(crate) use heap::{Heap, Tag, Value};
-
-/// The result of an evaluation. The error is boxed, so that success is cheap to pass on.
-pub type Result<T> = std::result::Result<T, Box<Error>>;
-
-/// Why a term has no value, or a program cannot be run.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Error {
-    /// This constant or variable has no definition that can be run.
-    NotComputable(Term),
-    /// Functions were compared, or asked for as data.
-    Function,
-    /// The limit on work is reached.
-    Work,
-    /// The limit on memory is reached.
-    Memory,
-    /// A language's steps depend on the names of locations, although its machine says otherwise.
-    NotSymmetric,
-    /// The kernel has refused something, or met a limit of its own.
-    Kernel(irisrs_kernel::Error),
-}
-
-impl Error {
-    /// Whether a limit was reached, so that nothing is known to be wrong.
-    pub fn is_limit(&self) -> bool {
-        match self {
-            Error::Kernel(refusal) => refusal.is_limit(),
-            other => matches!(other, Error::Work | Error::Memory),
-        }
-    }
-}
-
-impl From<irisrs_kernel::Error> for Box<Error> {
-    fn from(refusal: irisrs_kernel::Error) -> Box<Error> {
-        Box::new(Error::Kernel(refusal))
-    }
-}
+use code::Function;
+pub use error::{Error, Result};
+pub(crate) use heap::{Heap, Pinned, Tag, Value, widened};
 
 /// What the nodes with some tag are.
 enum Kind {
@@ -64,10 +32,6 @@ enum Kind {
     Closure(Function),
 }
 
-/// A value that [`Evaluator::collect`] keeps.
-#[derive(Clone, Copy)]
-pub(crate) struct Pinned(u32);
-
 /// Compiled definitions, and the values that they have made.
 pub struct Evaluator {
     pub(crate) heap: Heap,
@@ -76,9 +40,11 @@ pub struct Evaluator {
     datatypes: HashMap<Datatype, Tag>,
     /// The tags of strings, and of functions by their number of parameters.
     tags: HashMap<(Term, usize), Tag>,
+    /// The values that [`Evaluator::collect`] keeps in any case.
     pinned: Vec<Value>,
     /// The variables of the calls in progress.
     stack: Vec<Value>,
+    /// How many calls are in progress.
     depth: u32,
     reified: HashMap<(Value, Type), Term>,
     /// The work that is left. A call costs 1.
@@ -129,6 +95,7 @@ impl Evaluator {
         self.room = (self.room.max(self.heap.size()) + room).min(Heap::MAX_WORDS);
     }
 
+    /// Keeps `value` for as long as the evaluator lives.
     pub(crate) fn pin(&mut self, value: Value) -> Pinned {
         self.pinned.push(value);
         Pinned(self.pinned.len() as u32 - 1)
@@ -182,7 +149,7 @@ impl Evaluator {
         Ok(first)
     }
 
-    /// The tag that is kept for `key`, which is made for `kind` if there is none.
+    /// The tag for `key`. The first time, it is made for nodes of this `kind`.
     fn tag_for(&mut self, key: (Term, usize), kind: Kind) -> Result<Tag> {
         if let Some(&known) = self.tags.get(&key) {
             return Ok(known);

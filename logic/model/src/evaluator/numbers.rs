@@ -1,74 +1,38 @@
-//! The kernel's arithmetic. Naturals and integers have one form: small, or a chain of digits.
+//! How numbers are stored. Natural numbers and integers have the same form: a small one is a
+//! [`Value`] by itself, and a large one is a chain of nodes that hold its digits.
 
-use irisrs_kernel::{BigInt, BigUint, Const, builtin};
-use num_integer::Integer;
+use irisrs_kernel::{BigInt, BigUint};
 
-use super::{Error, Evaluator, Heap, Result, Tag, Value};
+use super::{Evaluator, Heap, Result, Tag, Value};
+use crate::arithmetic::Operation;
 
 /// The bytes in a digit.
 const DIGIT: usize = 3;
 
-/// An operation on two values.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Operation {
-    Add,
-    Multiply,
-    Divide,
-    AtMost,
-    Maximum,
-    Equal,
-}
-
-impl Operation {
-    /// The operation that a constant with two arguments is.
-    pub fn of(constant: Const) -> Option<Operation> {
-        let k = builtin();
-        let table = [
-            (k.int_add, Operation::Add),
-            (k.int_mul, Operation::Multiply),
-            (k.int_div, Operation::Divide),
-            (k.int_le, Operation::AtMost),
-            (k.eq, Operation::Equal),
-        ];
-        table.into_iter().find(|entry| entry.0 == constant).map(|entry| entry.1)
-    }
-
-    fn on<N: Integer + From<bool>>(self, a: N, b: N) -> N {
-        match self {
-            Operation::Add => a + b,
-            Operation::Multiply => a * b,
-            Operation::Divide if b.is_zero() => b,
-            Operation::Divide => a.div_floor(&b),
-            Operation::AtMost => (a <= b).into(),
-            Operation::Maximum => a.max(b),
-            Operation::Equal => (a == b).into(),
-        }
-    }
-}
-
 impl Evaluator {
     #[inline]
     pub(super) fn operate(&mut self, operation: Operation, a: Value, b: Value) -> Result<Value> {
-        if operation == Operation::Equal {
-            if a != b && self.heap.has_function(a) && self.heap.has_function(b) {
-                return Err(Error::Function.into());
-            }
-            return Ok((a == b).into());
+        if let Some(a) = a.as_small()
+            && let Some(b) = b.as_small()
+            && let Some(result) = Value::small(operation.apply(a, b))
+        {
+            return Ok(result);
         }
-        let small = a.as_small().zip(b.as_small());
-        match small.and_then(|(a, b)| Value::small(operation.on(a, b))) {
-            Some(result) => Ok(result),
-            None => self.operate_on_large(operation, a, b),
-        }
+        self.operate_on_large(operation, a, b)
     }
 
     #[cold]
     fn operate_on_large(&mut self, operation: Operation, a: Value, b: Value) -> Result<Value> {
-        let (a, b) = (self.number(a), self.number(b));
-        let [m, n] = [&a, &b].map(|number| 1 + number.bits() as usize / 64);
-        let long = matches!(operation, Operation::Multiply | Operation::Divide);
-        self.spend(8 + 2 * (m + n) + if long { m.saturating_mul(n) / 16 } else { 0 })?;
-        Ok(self.of_number(&operation.on(a, b)))
+        let a = self.number(a);
+        let b = self.number(b);
+        let a_words = 1 + a.bits() as usize / 64;
+        let b_words = 1 + b.bits() as usize / 64;
+        let mut work = 8 + 2 * (a_words + b_words);
+        if matches!(operation, Operation::Multiply | Operation::Divide) {
+            work += a_words.saturating_mul(b_words) / 16;
+        }
+        self.spend(work)?;
+        Ok(self.of_number(&operation.apply(a, b)))
     }
 
     /// The value that `number` is. A chain starts with its lowest digits, and ends with its sign.
@@ -78,11 +42,13 @@ impl Evaluator {
         }
         let bytes = number.magnitude().to_bytes_le();
         let digit = |bytes: &[u8]| bytes.iter().rfold(0, |n, &byte| n << 8 | usize::from(byte));
-        let parts = bytes.chunks(DIGIT * (Heap::MAX_FIELDS - 1));
-        parts.rfold((*number < BigInt::ZERO).into(), |higher, part| {
-            let digits = part.chunks(DIGIT).map(|bytes| Value::count(digit(bytes)));
-            self.heap.make(Tag::DIGITS, &std::iter::once(higher).chain(digits).collect::<Vec<_>>())
-        })
+        let mut chain = Value::from(*number < BigInt::ZERO);
+        for part in bytes.chunks(DIGIT * (Heap::MAX_FIELDS - 1)).rev() {
+            let mut fields = vec![chain];
+            fields.extend(part.chunks(DIGIT).map(|bytes| Value::count(digit(bytes))));
+            chain = self.heap.make(Tag::DIGITS, &fields);
+        }
+        chain
     }
 
     pub(super) fn number(&self, mut value: Value) -> BigInt {
@@ -92,7 +58,9 @@ impl Evaluator {
         let mut bytes = Vec::new();
         while value.as_small().is_none() {
             let fields = self.heap.fields(value);
-            fields[1..].iter().for_each(|d| bytes.extend(&d.as_count().to_le_bytes()[..DIGIT]));
+            for digit in &fields[1..] {
+                bytes.extend(&digit.as_count().to_le_bytes()[..DIGIT]);
+            }
             value = fields[0];
         }
         let magnitude = BigInt::from(BigUint::from_bytes_le(&bytes));

@@ -4,30 +4,26 @@ use irisrs_kernel::budget::deep;
 use irisrs_kernel::{Term, Type, builtin};
 
 use super::{Error, Evaluator, Kind, Result, Value};
+use crate::constants::{constructor_at, number_term, truth_term};
 
 impl Evaluator {
     /// The term of type `ty` that `value` is.
     pub(crate) fn reify(&mut self, value: Value, ty: Type) -> Result<Term> {
-        let k = builtin();
-        if ty == k.prop {
-            return Ok(if value == Value::TRUE { k.truth } else { k.falsity }.generic());
-        } else if ty == k.int {
-            return Ok(Term::int(self.number(value)));
-        } else if ty == k.nat {
-            return Ok(Term::nat(self.number(value).into_parts().1));
+        if ty == builtin().prop {
+            return Ok(truth_term(value == Value::TRUE));
+        } else if ty == builtin().int || ty == builtin().nat {
+            return Ok(number_term(self.number(value), ty));
         } else if let Some(&known) = self.reified.get(&(value, ty)) {
             return Ok(known);
         }
         let mut term = match self.kinds[self.heap.tag(value).index()] {
             Kind::Text(text) => return Ok(text),
-            Kind::Constructor(constructor, _) => {
-                let mut types = Vec::new();
-                constructor.ty().uncurry().1.matches(ty, &mut types);
-                constructor.generic().instantiate_types(&types)?
-            }
+            Kind::Constructor(constructor, _) => constructor_at(constructor, ty)?,
             Kind::Closure(_) | Kind::Reserved => return Err(Error::Function.into()),
         };
-        for (field, ty) in self.heap.fields(value).to_vec().into_iter().zip(term.ty().uncurry().0) {
+        let fields = self.heap.fields(value).to_vec();
+        let (field_types, _) = term.ty().uncurry();
+        for (field, ty) in fields.into_iter().zip(field_types) {
             term = term.app(deep(|| self.reify(field, ty))?)?;
         }
         self.reified.insert((value, ty), term);

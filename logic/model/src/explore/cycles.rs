@@ -1,8 +1,12 @@
 //! Finds a loop that is fair when it is repeated for ever.
 //!
-//! An infinite path ends up in one strongly connected component. There, the threads before the
-//! first position at which any leaves never change places, and each must move or be disabled
-//! somewhere. The later ones move up whenever that thread leaves, so each of them ends.
+//! An infinite path ends up in one strongly connected component of the graph, so each component is
+//! looked at by itself. A loop is fair if every thread moves in it, or is somewhere unable to move.
+//!
+//! Threads are known only by their positions, which change when an earlier thread ends and leaves.
+//! So take the first position at which a thread of the component leaves. The threads before it keep
+//! their positions, and the loop must be fair to each. A thread after it moves up each time that
+//! happens, so in the end it gets to that position and leaves too, which is fair.
 
 use std::collections::VecDeque;
 
@@ -39,16 +43,22 @@ impl Duties {
         !self.leaving && !self.waiting.contains(&true)
     }
 
-    /// Does what taking `edge` from `from` does, and says whether that is anything.
+    /// Ticks off the duties that taking `edge` from `from` fulfils, and tells whether there are
+    /// any.
     fn discharge(&mut self, graph: &Graph, from: Node, edge: Edge) -> bool {
-        let mut any = edge.leaves
-            && edge.mover as usize == self.waiting.len()
-            && std::mem::take(&mut self.leaving);
+        let mut any = false;
+        if self.leaving && edge.leaves && edge.mover as usize == self.waiting.len() {
+            self.leaving = false;
+            any = true;
+        }
         let others = &graph.edges[graph.edges_of(from)];
-        for (position, waiting) in (0..).zip(&mut self.waiting).filter(|(_, waiting)| **waiting) {
-            let disabled = others.binary_search_by_key(&position, |other| other.mover).is_err();
-            *waiting = !(position == edge.mover || disabled);
-            any |= !*waiting;
+        let is_disabled =
+            |position| others.binary_search_by_key(&position, |other| other.mover).is_err();
+        for (position, waiting) in (0..).zip(&mut self.waiting) {
+            if *waiting && (position == edge.mover || is_disabled(position)) {
+                *waiting = false;
+                any = true;
+            }
         }
         any
     }
@@ -64,7 +74,7 @@ pub(super) fn fair_loop(graph: &Graph) -> Option<Lasso> {
             members.iter().flat_map(edges).filter(move |(_, e)| component[e.to as usize] == own)
         };
         let entry = members.iter().copied().min().unwrap_or(0);
-        if inner().next().is_none() || best.as_ref().is_some_and(|best| best.0 < entry) {
+        if inner().next().is_none() || best.as_ref().is_some_and(|&(earlier, _)| earlier < entry) {
             return;
         }
         let mut duties = Duties::new(graph, entry, inner());
@@ -74,7 +84,8 @@ pub(super) fn fair_loop(graph: &Graph) -> Option<Lasso> {
     });
     let (entry, mut duties) = best?;
     let inside = |node: Node| component[node as usize] == component[entry as usize];
-    let (mut edges, mut at) = (Vec::new(), entry);
+    let mut edges = Vec::new();
+    let mut at = entry;
     while !duties.are_done() {
         at = extend(graph, &mut edges, at, inside, |from, edge| {
             duties.discharge(graph, from, edge)
@@ -94,7 +105,8 @@ fn extend(
     inside: impl Fn(Node) -> bool,
     mut wanted: impl FnMut(Node, Edge) -> bool,
 ) -> Option<Node> {
-    let (mut queue, mut origins) = (VecDeque::from([start]), HashMap::new());
+    let mut queue = VecDeque::from([start]);
+    let mut origins = HashMap::new();
     while let Some(mut node) = queue.pop_front() {
         for number in graph.edges_of(node).filter(|&number| inside(graph.edges[number].to)) {
             let edge = graph.edges[number];
@@ -119,9 +131,12 @@ fn extend(
 /// The component of each state, by Tarjan's algorithm without recursion. `finished` is given the
 /// members of each component, and the components so far.
 fn components(graph: &Graph, mut finished: impl FnMut(&[Node], &[u32])) -> Vec<u32> {
-    // While a state is open, its number is its place in `open`.
-    let (mut place, mut component) = (vec![UNSEEN; graph.found()], vec![UNSEEN; graph.found()]);
-    let (mut open, mut calls) = (vec![0], vec![(0, graph.edges_of(0), 0)]);
+    // A state is open until its component is known, and `place` says where it is in `open`. Each of
+    // `calls` is a state, the edges that are left to follow, and the lowest place that it reaches.
+    let mut place = vec![UNSEEN; graph.found()];
+    let mut component = vec![UNSEEN; graph.found()];
+    let mut open = vec![0];
+    let mut calls = vec![(0, graph.edges_of(0), 0)];
     place[0] = 0;
     while let Some((node, edges, lowest)) = calls.last_mut() {
         if let Some(to) = edges.next().map(|number| graph.edges[number].to) {
@@ -134,11 +149,14 @@ fn components(graph: &Graph, mut finished: impl FnMut(&[Node], &[u32])) -> Vec<u
             }
             continue;
         }
-        let (node, lowest) = (*node, *lowest);
+        let node = *node;
+        let lowest = *lowest;
         calls.pop();
         if lowest == place[node as usize] {
             let members = &open[lowest as usize..];
-            members.iter().for_each(|&member| component[member as usize] = node);
+            for &member in members {
+                component[member as usize] = node;
+            }
             finished(members, &component);
             open.truncate(lowest as usize);
         } else if let Some((_, _, outer)) = calls.last_mut() {

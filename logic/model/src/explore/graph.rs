@@ -9,10 +9,11 @@ use std::ops::Range;
 use hashbrown::{DefaultHashBuilder, HashSet, HashTable};
 use irisrs_kernel::{Term, budget};
 
+use super::limit::Limit;
+use super::machine::Machine;
 use super::symmetry::{State, Symmetry};
 use super::threads::{Effect, Threads};
-use super::{Limit, Machine};
-use crate::evaluator::{Error, Evaluator, Result, Value};
+use crate::evaluator::{Error, Evaluator, Result, Value, widened};
 
 /// A state, by the order in which it was found.
 pub(super) type Node = u32;
@@ -37,9 +38,10 @@ struct Origin {
     distance: u32,
 }
 
-/// The single steps that an edge takes after its first.
+/// How many pure steps an edge takes after its first step.
 #[derive(Clone, Copy)]
 pub(super) struct Glides {
+    /// Those of the thread that moves.
     pub own: u32,
     /// Those of the thread that it forks, if it forks one.
     pub forked: Option<u32>,
@@ -52,14 +54,33 @@ pub(super) struct Limits {
     pub length: usize,
 }
 
+/// What a search does when it has found a stuck thread.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum OnStuck {
+    Stop,
+    Continue,
+}
+
+/// Room to expand a state in, which is reused to save allocations.
+#[derive(Default)]
+struct Scratch {
+    state: State,
+    next: State,
+    effects: Vec<Effect>,
+}
+
 pub(super) struct Graph {
     pub threads: Threads,
     pub symmetry: Symmetry,
-    /// The program before any step, and how many pure steps lead from there to the first state.
-    pub start: (State, u32),
+    /// The program before any step.
+    pub start: State,
+    /// How many pure steps lead from there to the first state.
+    pub first_pure_steps: u32,
     /// For each state, the number of its threads, then its threads and its cells.
     words: Vec<Value>,
+    /// Where each state starts in `words`, and where the last one ends.
     bounds: Vec<u32>,
+    /// Each state, with its hash.
     table: HashTable<(u32, Node)>,
     hasher: DefaultHashBuilder,
     origins: Vec<Origin>,
@@ -78,21 +99,22 @@ pub(super) struct Graph {
 
 impl Graph {
     pub fn new(
-        ev: &mut Evaluator,
+        evaluator: &mut Evaluator,
         machine: Machine,
         program: Term,
         has_locations: bool,
         limits: Limits,
     ) -> Result<Graph> {
-        let mut threads = Threads::new(ev, machine)?;
-        let (main, cells) = threads.start(ev, program)?;
-        let (glided, steps) = threads.glide(ev, main)?;
+        let mut threads = Threads::new(evaluator, machine)?;
+        let (main, cells) = threads.start(evaluator, program)?;
+        let (glided, steps) = threads.glide(evaluator, main)?;
         let start = State { threads: vec![main], cells };
         let mut first = State { threads: vec![glided], ..start.clone() };
         let mut graph = Graph {
             threads,
-            symmetry: Symmetry::new(ev, &start, has_locations),
-            start: (start, steps),
+            symmetry: Symmetry::new(evaluator, &start, has_locations),
+            start,
+            first_pure_steps: steps,
             words: Vec::new(),
             bounds: vec![0],
             table: HashTable::new(),
@@ -106,7 +128,7 @@ impl Graph {
             stopped: None,
             limits,
         };
-        graph.symmetry.normalise(ev, &mut first)?;
+        graph.symmetry.normalise(evaluator, &mut first)?;
         graph.intern(&first, Origin { from: 0, edge: 0, distance: steps });
         Ok(graph)
     }
@@ -153,19 +175,27 @@ impl Graph {
         path
     }
 
-    /// Expands states until `count` are, or a limit is met, or, if so asked, a thread is stuck.
-    pub fn grow(&mut self, ev: &mut Evaluator, count: usize, until_stuck: bool) -> Result<()> {
-        let mut scratch = Default::default();
-        while self.can_grow() && self.expanded() < count && !(until_stuck && self.stuck.is_some()) {
+    /// Finds the edges of further states, until `count` states have theirs or a limit is met.
+    pub fn grow(
+        &mut self,
+        evaluator: &mut Evaluator,
+        count: usize,
+        on_stuck: OnStuck,
+    ) -> Result<()> {
+        let mut scratch = Scratch::default();
+        while self.can_grow() && self.expanded() < count {
+            if on_stuck == OnStuck::Stop && self.stuck.is_some() {
+                break;
+            }
             let before = self.size();
             if self.found() > self.limits.states {
                 self.stopped = Some(Limit::States);
             } else if self.origins[self.expanded()].distance as usize > self.limits.length {
                 self.stopped = Some(Limit::Length);
-            } else if let Err(error) = self.expand(ev, &mut scratch) {
+            } else if let Err(error) = self.expand(evaluator, &mut scratch) {
                 self.stopped = Some(Limit::of(error)?);
             }
-            ev.room = ev.room.saturating_sub(self.size() - before);
+            evaluator.room = evaluator.room.saturating_sub(self.size() - before);
         }
         Ok(())
     }
@@ -175,37 +205,38 @@ impl Graph {
         self.words.len() + 3 * self.edges.len() + 14 * self.found()
     }
 
-    fn expand(
-        &mut self,
-        ev: &mut Evaluator,
-        scratch: &mut (State, State, Vec<Effect>),
-    ) -> Result<()> {
+    /// Finds the edges of the first state that has none yet.
+    fn expand(&mut self, evaluator: &mut Evaluator, scratch: &mut Scratch) -> Result<()> {
         budget::spend(1)?;
-        let (from, (state, next, effects)) = (self.expanded() as Node, scratch);
+        let from = self.expanded() as Node;
+        let Scratch { state, next, effects } = scratch;
         self.read(from, state);
-        let (mut running, before) = (false, self.size());
+        let mut running = false;
+        let before = self.size();
         for (mover, &thread) in state.threads.iter().enumerate() {
-            if mover == 0 && self.threads.result(ev, thread)?.is_some() {
+            if mover == 0 && self.threads.result(evaluator, thread)?.is_some() {
                 continue;
             }
             running = true;
-            self.threads.steps(ev, thread, &state.cells, effects)?;
+            self.threads.steps(evaluator, thread, &state.cells, effects)?;
             if effects.is_empty() {
                 self.stuck.get_or_insert((from, mover));
             }
             for (choice, effect) in effects.iter().enumerate() {
-                let (glides, leaves) = self.successor(ev, state, mover, effect, next)?;
+                let (glides, leaves) = self.successor(evaluator, state, mover, effect, next)?;
                 let steps = 1 + glides.own + glides.forked.unwrap_or(0);
                 let distance = self.origins[from as usize].distance + steps;
                 let to =
                     self.intern(next, Origin { from, edge: self.edges.len() as u32, distance });
-                let room = ev.heap.size() + self.size() - before <= ev.room;
-                let choice = u16::try_from(choice).ok().filter(|_| room).ok_or(Error::Memory)?;
+                if evaluator.heap.size() + self.size() - before > evaluator.room {
+                    return Err(Error::Memory.into());
+                }
+                let choice = u16::try_from(choice).map_err(|_| Error::Memory)?;
                 self.edges.push(Edge { to, mover: mover as u32, choice, leaves });
             }
         }
         if !running
-            && let Some(result) = self.threads.result(ev, state.threads[0])?
+            && let Some(result) = self.threads.result(evaluator, state.threads[0])?
             && self.seen_results.insert(result)
         {
             self.results.push((result, from));
@@ -217,7 +248,7 @@ impl Graph {
     /// Makes `next` the state after `effect`, and says whether the mover has left it.
     fn successor(
         &mut self,
-        ev: &mut Evaluator,
+        evaluator: &mut Evaluator,
         state: &State,
         mover: usize,
         effect: &Effect,
@@ -226,34 +257,39 @@ impl Graph {
         next.threads.clone_from(&state.threads);
         next.cells.clone_from(&state.cells);
         effect.write_to(&mut next.cells);
-        let mut glides = Glides { own: 0, forked: None };
-        (next.threads[mover], glides.own) = self.threads.glide(ev, effect.thread)?;
-        let leaves = mover > 0 && self.threads.result(ev, next.threads[mover])?.is_some();
+        let (moved, own) = self.threads.glide(evaluator, effect.thread)?;
+        next.threads[mover] = moved;
+        let mut glides = Glides { own, forked: None };
+        let leaves = mover > 0 && self.threads.result(evaluator, next.threads[mover])?.is_some();
         if leaves {
             next.threads.remove(mover);
         }
         if let Some(forked) = effect.forked {
-            let (forked, steps) = self.threads.glide(ev, forked)?;
+            let (forked, steps) = self.threads.glide(evaluator, forked)?;
             glides.forked = Some(steps);
-            if self.threads.result(ev, forked)?.is_none() {
+            if self.threads.result(evaluator, forked)?.is_none() {
                 next.threads.push(forked);
             }
         }
-        self.symmetry.normalise(ev, next)?;
+        self.symmetry.normalise(evaluator, next)?;
         Ok((glides, leaves))
     }
 
     /// The pure steps of `edge`, which leaves `from`.
-    pub fn glides(&mut self, ev: &mut Evaluator, from: Node, edge: Edge) -> Result<Glides> {
-        let (mut state, mut next, mut effects) = Default::default();
+    pub fn glides(&mut self, evaluator: &mut Evaluator, from: Node, edge: Edge) -> Result<Glides> {
+        let Scratch { mut state, mut next, mut effects } = Scratch::default();
         self.read(from, &mut state);
         let mover = edge.mover as usize;
-        self.threads.steps(ev, state.threads[mover], &state.cells, &mut effects)?;
-        Ok(self.successor(ev, &state, mover, &effects[usize::from(edge.choice)], &mut next)?.0)
+        self.threads.steps(evaluator, state.threads[mover], &state.cells, &mut effects)?;
+        let effect = &effects[usize::from(edge.choice)];
+        let (glides, _) = self.successor(evaluator, &state, mover, effect, &mut next)?;
+        Ok(glides)
     }
 
+    /// The threads and the cells of `node`.
     fn stored(&self, node: Node) -> (&[Value], &[Value]) {
-        let [start, end] = [node, node + 1].map(|at| self.bounds[at as usize] as usize);
+        let start = self.bounds[node as usize] as usize;
+        let end = self.bounds[node as usize + 1] as usize;
         self.words[start + 1..end].split_at(self.thread_count(node))
     }
 
@@ -263,12 +299,12 @@ impl Graph {
         cells.clone_into(&mut state.cells);
     }
 
+    /// The node of `state`. If the state is new, it is added with this `origin`.
     fn intern(&mut self, state: &State, origin: Origin) -> Node {
         let parts = (&state.threads[..], &state.cells[..]);
         let hash = self.hasher.hash_one(parts) as u32;
-        let wide = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
         let known =
-            self.table.find(wide(hash), |&(h, node)| h == hash && self.stored(node) == parts);
+            self.table.find(widened(hash), |&(h, node)| h == hash && self.stored(node) == parts);
         if let Some(&(_, node)) = known {
             return node;
         }
@@ -277,7 +313,7 @@ impl Graph {
         self.words.extend(state.threads.iter().chain(&state.cells));
         self.bounds.push(self.words.len() as u32);
         self.origins.push(origin);
-        self.table.insert_unique(wide(hash), (hash, node), |&(hash, _)| wide(hash));
+        self.table.insert_unique(widened(hash), (hash, node), |&(hash, _)| widened(hash));
         node
     }
 }

@@ -117,8 +117,8 @@ impl Machine {
         let list = evaluator.evaluate(self.unbound.app(program)?)?;
         let mut names = Vec::new();
         for name in evaluator.elements(list).collect::<Vec<_>>() {
-            if let Some(Literal::Str(name)) = evaluator.reify(name, builtin().string)?.as_literal()
-            {
+            let name = evaluator.reify(name, builtin().string)?;
+            if let Some(Literal::Str(name)) = name.as_literal() {
                 names.push(name.as_str());
             }
         }
@@ -129,7 +129,8 @@ impl Machine {
     pub(super) fn holder(&self) -> Result<Option<(Const, usize)>> {
         let unknown = || Error::NotComputable(self.location);
         let option = normal_form(self.location, &|_, _| true).and_then(Term::as_constructor);
-        let Some(&location) = option.ok_or_else(unknown)?.1.first() else { return Ok(None) };
+        let (_, fields) = option.ok_or_else(unknown)?;
+        let Some(&location) = fields.first() else { return Ok(None) };
         let number = Term::var(Var::named("i", builtin().nat));
         let holder = location.app(number)?.subterms(|_| true).find_map(|term| {
             let (constructor, fields) =
@@ -151,7 +152,8 @@ impl Comparison {
         let machines = Machine::all(scope);
         let part = |name| field(scope, REFINEMENT, name, record);
         let machine = |language, start| {
-            let (language, start) = (projected(part(language)?)?, part(start)?);
+            let language = projected(part(language)?)?;
+            let start = part(start)?;
             let mut evaluator = Evaluator::new(FUEL, ROOM);
             let start = evaluator.evaluate(start).ok()?;
             let mut fitting = machines.iter().filter(|machine| machine.language == language);

@@ -5,8 +5,9 @@ const BITS: u32 = 14;
 pub(super) struct Memo<T>(Vec<Option<([u32; 2], T)>>);
 
 fn slot([a, b]: [u32; 2]) -> usize {
-    ((u64::from(a) << 32 | u64::from(b)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - BITS))
-        as usize
+    let key = u64::from(a) << 32 | u64::from(b);
+    // Fibonacci hashing: the multiplication mixes all bits of the key into the highest ones.
+    (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - BITS)) as usize
 }
 
 impl<T: Copy> Memo<T> {
@@ -16,7 +17,8 @@ impl<T: Copy> Memo<T> {
 
     #[inline]
     pub fn get(&self, key: [u32; 2]) -> Option<T> {
-        self.0[slot(key)].filter(|entry| entry.0 == key).map(|entry| entry.1)
+        let (stored, result) = self.0[slot(key)]?;
+        (stored == key).then_some(result)
     }
 
     #[inline]

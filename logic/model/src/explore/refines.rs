@@ -6,20 +6,23 @@
 
 use irisrs_kernel::Term;
 
-use super::Comparison;
 use super::cycles::{Lasso, fair_loop};
-use super::graph::{Graph, Limits, Node};
-use super::replay::{Replay, Schedule};
+use super::graph::{Graph, Limits, Node, OnStuck};
+use super::limit::Limit;
+use super::machine::Comparison;
+use super::replay::Replay;
+use super::schedule::Schedule;
 use crate::evaluator::{Error, Evaluator, Result, Value};
 
-/// The work and the 32-bit words that an exploration may take for each state of its limit.
+/// For each state that the limit allows, an exploration may take this much work and this many
+/// 32-bit words of memory.
 const WORK_PER_STATE: u64 = 600;
 const WORDS_PER_STATE: usize = 160;
 
-/// An execution may have one step for this many states of the limit.
+/// The limit on the length of an execution is the limit on states divided by this.
 const STATES_PER_STEP: usize = 4;
 
-/// A limit on states below this gives as much work, memory and length as this does.
+/// The limits on work, memory and length are never less than those for this many states.
 const SMALL_LIMIT: usize = 100_000;
 
 /// The limit on states that is as good as none: states are numbered with 32 bits.
@@ -109,37 +112,21 @@ pub enum Side {
     Source,
 }
 
-/// What has stopped an exploration or a run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Limit {
-    /// The number of states.
-    States,
-    /// The number of steps in one execution.
-    Length,
-    /// The work that the steps take.
-    Work,
-    /// The memory that the states take, or their depth.
-    Memory,
-}
-
-impl Limit {
-    /// The limit that `error` says is reached. Any other error is passed on.
-    pub(super) fn of(error: Box<Error>) -> Result<Limit> {
-        match *error {
-            Error::Work => Ok(Limit::Work),
-            Error::Memory | Error::Kernel(irisrs_kernel::Error::TooDeep) => Ok(Limit::Memory),
-            _ => Err(error),
-        }
-    }
+/// A result of the target that no result of the source has matched yet.
+struct Unmatched {
+    value: Value,
+    /// A state in which the target ends with it.
+    node: Node,
+    /// How many of the source's results it has been compared with.
+    tried: usize,
 }
 
 struct Explorer {
-    ev: Evaluator,
+    evaluator: Evaluator,
     looks_like: Value,
     target: Graph,
     source: Graph,
-    /// The target's results that are not matched, each with how many of the source's were tried.
-    unmatched: Vec<(Value, Node, usize)>,
+    unmatched: Vec<Unmatched>,
     /// How many of the target's results have been looked at.
     seen: usize,
     divergence: Option<Lasso>,
@@ -155,19 +142,33 @@ pub fn refines(
 ) -> Result<Exploration> {
     let max_states = max_states.min(LARGEST_LIMIT);
     let scale = max_states.max(SMALL_LIMIT);
-    let (fuel, room) = (scale as u64 * WORK_PER_STATE, scale.saturating_mul(WORDS_PER_STATE));
+    let fuel = scale as u64 * WORK_PER_STATE;
+    let room = scale.saturating_mul(WORDS_PER_STATE);
     let limits = Limits { states: max_states, length: scale / STATES_PER_STEP };
-    let mut ev = Evaluator::new(fuel, room);
-    let (of_target, of_source) = (comparison.target.holder()?, comparison.source.holder()?);
-    for (constructor, field) in of_target.into_iter().chain(of_source) {
-        let tag = ev.constructor(constructor)?;
-        ev.heap.add_holder(tag, field);
+    let mut evaluator = Evaluator::new(fuel, room);
+    let target_holder = comparison.target.holder()?;
+    let source_holder = comparison.source.holder()?;
+    for (constructor, field) in target_holder.into_iter().chain(source_holder) {
+        let tag = evaluator.constructor(constructor)?;
+        evaluator.heap.add_holder(tag, field);
     }
     let mut explorer = Explorer {
-        looks_like: ev.evaluate(comparison.looks_like)?,
-        target: Graph::new(&mut ev, comparison.target, target, of_target.is_some(), limits)?,
-        source: Graph::new(&mut ev, comparison.source, source, of_source.is_some(), limits)?,
-        ev,
+        looks_like: evaluator.evaluate(comparison.looks_like)?,
+        target: Graph::new(
+            &mut evaluator,
+            comparison.target,
+            target,
+            target_holder.is_some(),
+            limits,
+        )?,
+        source: Graph::new(
+            &mut evaluator,
+            comparison.source,
+            source,
+            source_holder.is_some(),
+            limits,
+        )?,
+        evaluator,
         unmatched: Vec::new(),
         seen: 0,
         divergence: None,
@@ -182,7 +183,8 @@ pub fn refines(
 }
 
 impl Explorer {
-    /// A replay gets `fuel` anew, and `room` more.
+    /// Explores until there is a verdict. The replay of a failure gets `fuel` of its own, and
+    /// `room` more words of memory.
     fn decide(&mut self, fuel: u64, room: usize) -> Result<Verdict> {
         let mut round = FIRST_ROUND;
         loop {
@@ -190,22 +192,24 @@ impl Explorer {
             if self.target.stuck.is_none() {
                 self.explore_source(round)?;
             }
-            let is_open = self.is_open();
-            if self.target.stuck.is_some() || (is_open && self.source.is_complete()) {
-                self.ev.renew(fuel, room);
+            let needs_source = self.has_unmatched_behaviour();
+            if self.target.stuck.is_some() || (needs_source && self.source.is_complete()) {
+                self.evaluator.renew(fuel, room);
                 return Ok(Verdict::Fails(Box::new(self.failure()?)));
             }
-            let goes_on = self.target.can_grow() || (is_open && self.source.can_grow());
+            let goes_on = self.target.can_grow() || (needs_source && self.source.can_grow());
             if !goes_on {
-                return Ok(match (self.target.stopped, self.source.stopped.filter(|_| is_open)) {
-                    (Some(limit), _) => Verdict::Undecided(Side::Target, limit),
-                    (None, Some(limit)) => Verdict::Undecided(Side::Source, limit),
-                    (None, None) => Verdict::Holds {
-                        results: self.target.results.len(),
-                        excused: !self.unmatched.is_empty(),
-                        diverges: self.divergence.is_some(),
+                return Ok(
+                    match (self.target.stopped, self.source.stopped.filter(|_| needs_source)) {
+                        (Some(limit), _) => Verdict::Undecided(Side::Target, limit),
+                        (None, Some(limit)) => Verdict::Undecided(Side::Source, limit),
+                        (None, None) => Verdict::Holds {
+                            results: self.target.results.len(),
+                            excused: !self.unmatched.is_empty(),
+                            diverges: self.divergence.is_some(),
+                        },
                     },
-                });
+                );
             }
             round = round.saturating_mul(GROWTH);
         }
@@ -213,21 +217,21 @@ impl Explorer {
 
     fn explore_target(&mut self, round: usize) -> Result<()> {
         if self.target.can_grow() {
-            self.target.grow(&mut self.ev, round, true)?;
+            self.target.grow(&mut self.evaluator, round, OnStuck::Stop)?;
             if self.divergence.is_none() {
                 self.divergence = fair_loop(&self.target);
             }
         }
         let new = &self.target.results[self.seen..];
-        self.unmatched.extend(new.iter().map(|&(value, node)| (value, node, 0)));
+        self.unmatched.extend(new.iter().map(|&(value, node)| Unmatched { value, node, tried: 0 }));
         self.seen = self.target.results.len();
         Ok(())
     }
 
     fn explore_source(&mut self, round: usize) -> Result<()> {
         self.match_results()?;
-        if self.is_open() && self.source.can_grow() {
-            self.source.grow(&mut self.ev, round, false)?;
+        if self.has_unmatched_behaviour() && self.source.can_grow() {
+            self.source.grow(&mut self.evaluator, round, OnStuck::Continue)?;
             self.source_diverges = self.source_diverges || fair_loop(&self.source).is_some();
             self.match_results()?;
         }
@@ -235,9 +239,9 @@ impl Explorer {
     }
 
     fn match_results(&mut self) -> Result<()> {
-        for (value, node, tried) in std::mem::take(&mut self.unmatched) {
+        for Unmatched { value, node, tried } in std::mem::take(&mut self.unmatched) {
             if !self.is_allowed(value, tried)? {
-                self.unmatched.push((value, node, self.source.results.len()));
+                self.unmatched.push(Unmatched { value, node, tried: self.source.results.len() });
             }
         }
         Ok(())
@@ -246,7 +250,7 @@ impl Explorer {
     /// Whether `value` looks like a result of the source, other than the first `tried`.
     fn is_allowed(&mut self, value: Value, tried: usize) -> Result<bool> {
         for &(other, _) in &self.source.results[tried..] {
-            if self.ev.apply(self.looks_like, &[value, other])? == Value::TRUE {
+            if self.evaluator.apply(self.looks_like, &[value, other])? == Value::TRUE {
                 return Ok(true);
             }
         }
@@ -255,35 +259,41 @@ impl Explorer {
 
     /// A state in which the target has a result that the source neither has nor excuses.
     fn wrong_result(&self) -> Option<Node> {
-        self.unmatched.first().filter(|_| self.source.stuck.is_none()).map(|&(_, node, _)| node)
+        if self.source.stuck.is_some() {
+            return None;
+        }
+        self.unmatched.first().map(|result| result.node)
     }
 
     /// Whether the target has a behaviour that the source is not known to allow.
-    fn is_open(&self) -> bool {
+    fn has_unmatched_behaviour(&self) -> bool {
         self.wrong_result().is_some() || (self.divergence.is_some() && !self.source_diverges)
     }
 
     /// Replays the failure of the first condition that is known to fail.
     fn failure(&mut self) -> Result<Failure> {
         if let Some((node, position)) = self.target.stuck {
-            let (mut replay, schedule) = Replay::stem(&mut self.ev, &mut self.target, node)?;
+            let (mut replay, schedule) = Replay::stem(&mut self.evaluator, &mut self.target, node)?;
             let (thread, redex) = replay.stuck(position)?;
             return Ok(Failure { schedule, fault: Fault::Stuck { thread, redex } });
         }
         if let Some(node) = self.wrong_result() {
-            let (mut replay, schedule) = Replay::stem(&mut self.ev, &mut self.target, node)?;
+            let (mut replay, schedule) = Replay::stem(&mut self.evaluator, &mut self.target, node)?;
             let value = replay.result()?;
             if self.is_allowed(value, 0)? {
                 return Err(Error::NotSymmetric.into());
             }
-            let value = self.ev.reify(value, self.target.threads.machine.values())?;
-            let (results, ty) = (&self.source.results, self.source.threads.machine.values());
-            let allowed = results.iter().take(LISTED).map(|result| self.ev.reify(result.0, ty));
+            let value = self.evaluator.reify(value, self.target.threads.machine.values())?;
+            let results = &self.source.results;
+            let ty = self.source.threads.machine.values();
+            let allowed =
+                results.iter().take(LISTED).map(|result| self.evaluator.reify(result.0, ty));
             let allowed = allowed.collect::<Result<_>>()?;
             return Ok(Failure { schedule, fault: Fault::Result { value, allowed } });
         }
         let lasso = self.divergence.as_ref().expect("no other condition is left to fail");
-        let (mut replay, schedule) = Replay::stem(&mut self.ev, &mut self.target, lasso.entry)?;
+        let (mut replay, schedule) =
+            Replay::stem(&mut self.evaluator, &mut self.target, lasso.entry)?;
         Ok(Failure { schedule, fault: Fault::Divergence(replay.fair_loop(&lasso.edges)?) })
     }
 }

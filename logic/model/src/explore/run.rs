@@ -7,9 +7,10 @@ use std::collections::VecDeque;
 
 use irisrs_kernel::Term;
 
-use super::replay::is_kept;
+use super::limit::Limit;
+use super::machine::Machine;
+use super::schedule::{Move, is_kept};
 use super::threads::{Effect, NO_FRAMES, Threads};
-use super::{Limit, Machine, Move};
 use crate::Random;
 use crate::evaluator::{Error, Evaluator, Result, Value};
 
@@ -22,7 +23,7 @@ const LEAST_WORK: u64 = 100_000_000;
 
 /// The 32-bit words that values may take, and how many must be new before any are freed.
 const ROOM: usize = 120_000_000;
-const YOUNG: usize = 1_000_000;
+const COLLECT_AFTER: usize = 1_000_000;
 
 /// How a run has gone.
 #[derive(Clone, Debug)]
@@ -57,7 +58,7 @@ pub enum Ending {
 }
 
 struct Runner {
-    ev: Evaluator,
+    evaluator: Evaluator,
     threads: Threads,
     /// The threads that have not ended, each with its place. The first has the turn.
     queue: VecDeque<(usize, Value)>,
@@ -83,8 +84,11 @@ pub fn trace(machine: &Machine, program: Term, steps: usize) -> Result<Vec<Move>
     // The run has taken these steps within its limit on work.
     let mut runner = Runner::new(machine, program, usize::MAX)?;
     runner.moves = Some(Vec::new());
-    if steps > 0 {
-        runner.finish(steps).map(drop).or_else(|error| Limit::of(error).map(drop))?;
+    if steps > 0
+        && let Err(error) = runner.finish(steps)
+    {
+        // A limit only cuts the trace short. Any other error is passed on.
+        Limit::of(error)?;
     }
     Ok(runner.moves.unwrap_or_default())
 }
@@ -92,27 +96,32 @@ pub fn trace(machine: &Machine, program: Term, steps: usize) -> Result<Vec<Move>
 impl Runner {
     fn new(machine: &Machine, program: Term, max_steps: usize) -> Result<Runner> {
         let fuel = (max_steps as u64).saturating_mul(WORK_PER_STEP).max(LEAST_WORK);
-        let mut ev = Evaluator::new(fuel, ROOM);
-        let mut threads = Threads::new(&mut ev, *machine)?;
-        let (main, cells) = threads.start(&mut ev, program)?;
+        let mut evaluator = Evaluator::new(fuel, ROOM);
+        let mut threads = Threads::new(&mut evaluator, *machine)?;
+        let (main, cells) = threads.start(&mut evaluator, program)?;
         let queue = VecDeque::from([(0, main)]);
-        Ok(Runner { ev, threads, queue, cells, value: None, steps: 0, moves: None })
+        Ok(Runner { evaluator, threads, queue, cells, value: None, steps: 0, moves: None })
     }
 
     fn finish(&mut self, max_steps: usize) -> Result<Ending> {
-        let (mut random, mut effects, machine) = (Random::new(0), Vec::new(), self.threads.machine);
-        let (mut born, mut full) = (1, YOUNG);
+        let mut random = Random::new(0);
+        let mut effects = Vec::new();
+        let machine = self.threads.machine;
+        let mut started = 1;
+        let mut collect_at = COLLECT_AFTER;
         while let Some(&(place, thread)) = self.queue.front() {
-            if let Some(value) = self.threads.result(&mut self.ev, thread)? {
+            if let Some(value) = self.threads.result(&mut self.evaluator, thread)? {
                 if place == 0 {
-                    self.value = Some(self.ev.reify(value, machine.values())?);
+                    self.value = Some(self.evaluator.reify(value, machine.values())?);
                 }
                 self.queue.pop_front();
                 continue;
             }
-            self.threads.steps(&mut self.ev, thread, &self.cells, &mut effects)?;
+            self.threads.steps(&mut self.evaluator, thread, &self.cells, &mut effects)?;
             if effects.is_empty() {
-                let redex = self.ev.reify(self.ev.heap.pair(thread).0, machine.expressions())?;
+                let redex = self
+                    .evaluator
+                    .reify(self.evaluator.heap.pair(thread).0, machine.expressions())?;
                 return Ok(Ending::Stuck { thread: place, redex });
             } else if self.steps == max_steps {
                 return Ok(self.unfinished(Limit::Length));
@@ -120,7 +129,7 @@ impl Runner {
             let choice = random.below(effects.len());
             let effect = &effects[choice];
             if self.moves.is_some() && is_kept(self.steps, max_steps) {
-                self.record(effect, choice, born)?;
+                self.record(effect, choice, started)?;
                 if self.steps + 1 == max_steps {
                     return Ok(self.unfinished(Limit::Length));
                 }
@@ -128,16 +137,17 @@ impl Runner {
             effect.write_to(&mut self.cells);
             self.queue[0].1 = effect.thread;
             if let Some(forked) = effect.forked {
-                self.queue.push_back((born, forked));
-                born += 1;
+                self.queue.push_back((started, forked));
+                started += 1;
             }
             self.steps += 1;
             if self.steps.is_multiple_of(TURN * TURN) || random.one_in(TURN) {
                 self.queue.rotate_left(1);
             }
-            if self.ev.heap.size() > full {
+            if self.evaluator.heap.size() > collect_at {
                 self.collect();
-                full = 2 * (self.ev.heap.size() + self.cells.len() + self.queue.len()) + YOUNG;
+                collect_at = 2 * (self.evaluator.heap.size() + self.cells.len() + self.queue.len())
+                    + COLLECT_AFTER;
             }
             if self.cells.len() + 4 * self.queue.len() > ROOM {
                 return Err(Error::Memory.into());
@@ -146,28 +156,32 @@ impl Runner {
         Ok(Ending::Value(self.value.expect("the main thread has left the queue")))
     }
 
-    /// Records the step that the first thread is about to take. `born` threads have been started.
-    fn record(&mut self, effect: &Effect, choice: usize, born: usize) -> Result<()> {
-        let (ev, threads, (place, thread)) = (&mut self.ev, &mut self.threads, self.queue[0]);
-        let (redex, mut alone) = (ev.heap.pair(thread).0, Vec::new());
-        let bare = threads.settle(ev, redex, NO_FRAMES)?;
-        threads.steps(ev, bare, &self.cells, &mut alone)?;
-        let (mut result, mut frames) = ev.heap.pair(alone[choice].thread);
+    /// Records the step that the first thread is about to take. There have been `started` threads
+    /// so far.
+    fn record(&mut self, effect: &Effect, choice: usize, started: usize) -> Result<()> {
+        let evaluator = &mut self.evaluator;
+        let threads = &mut self.threads;
+        let (place, thread) = self.queue[0];
+        // To see what the redex alone becomes, take the same step without the frames around it.
+        let redex = evaluator.heap.pair(thread).0;
+        let mut alone = Vec::new();
+        let bare = threads.settle(evaluator, redex, NO_FRAMES)?;
+        threads.steps(evaluator, bare, &self.cells, &mut alone)?;
+        let (mut result, mut frames) = evaluator.heap.pair(alone[choice].thread);
         while frames != NO_FRAMES {
-            (result, frames) = threads.leave_frame(ev, result, frames)?;
+            (result, frames) = threads.leave_frame(evaluator, result, frames)?;
         }
-        let (ty, last) = (threads.machine.expressions(), ev.heap.pair(effect.thread).0);
+        let ty = threads.machine.expressions();
+        let last = evaluator.heap.pair(effect.thread).0;
+        let ends = threads.result(evaluator, effect.thread)?.is_some();
         let step = Move {
             number: self.steps,
             thread: place,
-            redex: ev.reify(redex, ty)?,
-            result: ev.reify(result, ty)?,
-            pure: threads.pure_step(ev, thread)?.is_some(),
-            forked: effect.forked.map(|_| born),
-            ends_with: threads
-                .result(ev, effect.thread)?
-                .map(|_| ev.reify(last, ty))
-                .transpose()?,
+            redex: evaluator.reify(redex, ty)?,
+            result: evaluator.reify(result, ty)?,
+            pure: threads.pure_step(evaluator, thread)?.is_some(),
+            forked: effect.forked.map(|_| started),
+            ends_with: if ends { Some(evaluator.reify(last, ty)?) } else { None },
         };
         self.moves.get_or_insert_default().push(step);
         Ok(())
@@ -175,7 +189,7 @@ impl Runner {
 
     fn collect(&mut self) {
         let threads = self.queue.iter_mut().map(|(_, thread)| thread);
-        self.ev.collect(threads.chain(&mut self.cells).collect());
+        self.evaluator.collect(threads.chain(&mut self.cells).collect());
         self.threads.forget();
     }
 

@@ -1,11 +1,12 @@
 //! The steps of one thread, as its machine gives them.
 //!
 //! A thread is kept as its redex and the stack of frames around it, so a step costs the same at
-//! any depth. One that has ended is its last expression, with no frames.
+//! any depth. A thread that has ended is its last expression, with no frames. To *glide* is to take
+//! all the pure steps that come next.
 
 use irisrs_kernel::Term;
 
-use super::Machine;
+use super::machine::Machine;
 use super::memo::Memo;
 use crate::evaluator::{Evaluator, Pinned, Result, Tag, Value};
 
@@ -13,7 +14,7 @@ use crate::evaluator::{Evaluator, Pinned, Result, Tag, Value};
 const MAX_GLIDE: usize = 100;
 
 /// The stack without frames. Any other is a tuple of a frame and a stack.
-pub(super) const NO_FRAMES: Value = Value::FALSE;
+pub(super) const NO_FRAMES: Value = Value::ZERO;
 
 /// The positions of the constructors of `action`.
 const PURE: usize = 0;
@@ -75,29 +76,39 @@ impl Threads {
     }
 
     /// The first thread and the first cells of `program`.
-    pub fn start(&mut self, ev: &mut Evaluator, program: Term) -> Result<(Value, Vec<Value>)> {
-        let (program, cells) = (ev.evaluate(program)?, ev.evaluate(self.machine.globals)?);
-        Ok((self.settle(ev, program, NO_FRAMES)?, ev.elements(cells).collect()))
+    pub fn start(
+        &mut self,
+        evaluator: &mut Evaluator,
+        program: Term,
+    ) -> Result<(Value, Vec<Value>)> {
+        let program = evaluator.evaluate(program)?;
+        let cells = evaluator.evaluate(self.machine.globals)?;
+        Ok((self.settle(evaluator, program, NO_FRAMES)?, evaluator.elements(cells).collect()))
     }
 
-    fn call(&mut self, ev: &mut Evaluator, function: Value, arg: Value) -> Result<Value> {
+    fn call(&mut self, evaluator: &mut Evaluator, function: Value, arg: Value) -> Result<Value> {
         let key = [function.bits(), arg.bits()];
-        match self.calls.get(key) {
-            Some(known) => Ok(known),
-            None => Ok(self.calls.set(key, ev.apply(function, &[arg])?)),
+        if let Some(known) = self.calls.get(key) {
+            return Ok(known);
         }
+        Ok(self.calls.set(key, evaluator.apply(function, &[arg])?))
     }
 
     /// What is inside the option that `function` gives for `arg`.
-    fn partial(ev: &mut Evaluator, function: Pinned, arg: Value) -> Result<Option<Value>> {
-        let option = ev.apply(ev.get(function), &[arg])?;
-        Ok(ev.heap.fields(option).first().copied())
+    fn call_optional(
+        evaluator: &mut Evaluator,
+        function: Pinned,
+        arg: Value,
+    ) -> Result<Option<Value>> {
+        let option = evaluator.apply(evaluator.get(function), &[arg])?;
+        Ok(evaluator.heap.fields(option).first().copied())
     }
 
-    /// The thread that runs `expression` under `frames`.
+    /// The thread that runs `expression` under `frames`. A value is put back into its frame, and
+    /// then the next redex is looked for.
     pub fn settle(
         &mut self,
-        ev: &mut Evaluator,
+        evaluator: &mut Evaluator,
         expression: Value,
         frames: Value,
     ) -> Result<Value> {
@@ -105,101 +116,114 @@ impl Threads {
         if let Some(known) = self.settled.get(key) {
             return Ok(known);
         }
-        let (mut inner, mut frames) = (expression, frames);
-        while frames != NO_FRAMES && Threads::partial(ev, self.to_val, inner)?.is_some() {
-            (inner, frames) = self.leave_frame(ev, inner, frames)?;
+        let mut inner = expression;
+        let mut frames = frames;
+        while frames != NO_FRAMES
+            && Threads::call_optional(evaluator, self.to_val, inner)?.is_some()
+        {
+            (inner, frames) = self.leave_frame(evaluator, inner, frames)?;
         }
-        while let Some(found) = Threads::partial(ev, self.focus, inner)? {
-            let (frame, operand) = ev.heap.pair(found);
-            (inner, frames) = (operand, ev.heap.make(Tag::TUPLE, &[frame, frames]));
+        while let Some(found) = Threads::call_optional(evaluator, self.focus, inner)? {
+            let (frame, operand) = evaluator.heap.pair(found);
+            inner = operand;
+            frames = evaluator.heap.make(Tag::TUPLE, &[frame, frames]);
         }
-        Ok(self.settled.set(key, ev.heap.make(Tag::TUPLE, &[inner, frames])))
+        Ok(self.settled.set(key, evaluator.heap.make(Tag::TUPLE, &[inner, frames])))
     }
 
     /// Puts `inner` into the innermost of `frames`, and gives the other frames too.
     pub fn leave_frame(
         &self,
-        ev: &mut Evaluator,
+        evaluator: &mut Evaluator,
         inner: Value,
         frames: Value,
     ) -> Result<(Value, Value)> {
-        let (frame, outer) = ev.heap.pair(frames);
-        Ok((ev.apply(ev.get(self.plug), &[frame, inner])?, outer))
+        let (frame, outer) = evaluator.heap.pair(frames);
+        Ok((evaluator.apply(evaluator.get(self.plug), &[frame, inner])?, outer))
     }
 
     /// The value that `thread` has ended with.
-    pub fn result(&mut self, ev: &mut Evaluator, thread: Value) -> Result<Option<Value>> {
-        let (inner, frames) = ev.heap.pair(thread);
+    pub fn result(&mut self, evaluator: &mut Evaluator, thread: Value) -> Result<Option<Value>> {
+        let (inner, frames) = evaluator.heap.pair(thread);
         if frames != NO_FRAMES {
             return Ok(None);
         }
-        let option = self.call(ev, ev.get(self.to_val), inner)?;
-        Ok(ev.heap.fields(option).first().copied())
+        let option = self.call(evaluator, evaluator.get(self.to_val), inner)?;
+        Ok(evaluator.heap.fields(option).first().copied())
     }
 
     /// The list of what `thread` may do next.
-    fn actions(&mut self, ev: &mut Evaluator, thread: Value) -> Result<Value> {
-        self.call(ev, ev.get(self.actions), ev.heap.pair(thread).0)
+    fn actions(&mut self, evaluator: &mut Evaluator, thread: Value) -> Result<Value> {
+        self.call(evaluator, evaluator.get(self.actions), evaluator.heap.pair(thread).0)
     }
 
     /// Replaces `effects` by the steps that `thread` can take, in the order of `machine_step`.
     pub fn steps(
         &mut self,
-        ev: &mut Evaluator,
+        evaluator: &mut Evaluator,
         thread: Value,
         cells: &[Value],
         effects: &mut Vec<Effect>,
     ) -> Result<()> {
         effects.clear();
-        let (frames, mut actions) = (ev.heap.pair(thread).1, self.actions(ev, thread)?);
-        while let &[action, rest] = ev.heap.fields(actions) {
+        let frames = evaluator.heap.pair(thread).1;
+        let mut actions = self.actions(evaluator, thread)?;
+        while let &[action, rest] = evaluator.heap.fields(actions) {
             actions = rest;
-            let fields = ev.heap.fields(action);
-            let (first, last) = (fields[0], fields[fields.len() - 1]);
-            let (next, write, forked) = match ev.position(action) {
+            let fields = evaluator.heap.fields(action);
+            let first = fields[0];
+            let last = fields[fields.len() - 1];
+            let (next, write, forked) = match evaluator.position(action) {
                 PURE => (first, None, None),
-                FORK => (first, None, Some(self.settle(ev, last, NO_FRAMES)?)),
+                FORK => (first, None, Some(self.settle(evaluator, last, NO_FRAMES)?)),
                 ALLOCATE => {
-                    let next = self.call(ev, last, Value::count(cells.len()))?;
+                    let next = self.call(evaluator, last, Value::count(cells.len()))?;
                     (next, Some((cells.len(), first)), None)
                 }
+                // The remaining action reads a cell and writes it. It may be unable to.
                 _ => {
                     let Some(&old) = cells.get(first.as_count()) else { continue };
-                    let option = self.call(ev, last, old)?;
-                    let &[outcome] = ev.heap.fields(option) else { continue };
-                    let (next, new) = ev.heap.pair(outcome);
+                    let option = self.call(evaluator, last, old)?;
+                    let &[outcome] = evaluator.heap.fields(option) else { continue };
+                    let (next, new) = evaluator.heap.pair(outcome);
                     (next, Some((first.as_count(), new)), None)
                 }
             };
-            effects.push(Effect { thread: self.settle(ev, next, frames)?, write, forked });
+            effects.push(Effect { thread: self.settle(evaluator, next, frames)?, write, forked });
         }
         Ok(())
     }
 
     /// What the redex of `thread` becomes, if it has one step only, and that is pure.
-    pub fn pure_step(&mut self, ev: &mut Evaluator, thread: Value) -> Result<Option<Value>> {
-        let actions = self.actions(ev, thread)?;
-        Ok(match *ev.heap.fields(actions) {
-            [only, rest] if ev.heap.fields(rest).is_empty() && ev.position(only) == PURE => {
-                Some(ev.heap.fields(only)[0])
+    pub fn pure_step(&mut self, evaluator: &mut Evaluator, thread: Value) -> Result<Option<Value>> {
+        let actions = self.actions(evaluator, thread)?;
+        Ok(match *evaluator.heap.fields(actions) {
+            [only, rest]
+                if evaluator.heap.fields(rest).is_empty() && evaluator.position(only) == PURE =>
+            {
+                Some(evaluator.heap.fields(only)[0])
             }
             _ => None,
         })
     }
 
-    /// `thread` after the pure steps that come next, and their number. It stops where it has been.
-    pub fn glide(&mut self, ev: &mut Evaluator, thread: Value) -> Result<(Value, u32)> {
+    /// `thread` after the pure steps that come next, and their number. It stops early if it comes
+    /// back to a state that it has passed, since it would loop for ever.
+    pub fn glide(&mut self, evaluator: &mut Evaluator, thread: Value) -> Result<(Value, u32)> {
         let key = [thread.bits(), 0];
         if let Some(known) = self.glides.get(key) {
             return Ok(known);
         }
-        let (mut current, mut passed, mut count) = (thread, [thread; MAX_GLIDE], 0);
+        let mut current = thread;
+        let mut passed = [thread; MAX_GLIDE];
+        let mut count = 0;
         while count < MAX_GLIDE && !passed[..count].contains(&current) {
-            let Some(next) = self.pure_step(ev, current)? else { break };
-            (passed[count], count) = (current, count + 1);
-            current = self.settle(ev, next, ev.heap.pair(current).1)?;
+            let Some(next) = self.pure_step(evaluator, current)? else { break };
+            passed[count] = current;
+            count += 1;
+            current = self.settle(evaluator, next, evaluator.heap.pair(current).1)?;
         }
-        ev.spend(count)?;
+        evaluator.spend(count)?;
         Ok(self.glides.set(key, (current, count as u32)))
     }
 }

@@ -117,7 +117,8 @@ impl Algebra {
 
     /// The pairs, with everything pointwise. The pair `(x, y)` is the element `x + y * size()`.
     pub fn product(&self, other: &Algebra) -> Algebra {
-        let (width, size) = (self.size(), self.size() * other.size());
+        let width = self.size();
+        let size = self.size() * other.size();
         let pairs = || (0..size).map(|pair| (pair % width, pair / width));
         let both = |left: &[Vec<Indices>], right: &[Vec<Indices>]| {
             square(size, |p, q| left[p % width][q % width].and(right[p / width][q / width]))

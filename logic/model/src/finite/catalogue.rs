@@ -90,7 +90,8 @@ pub fn twins() -> Algebra {
 pub fn fading() -> Algebra {
     let mut algebra =
         Algebra::discrete(&["ε", "t", "u", "⊥"], |x, y| (x + y).min(3), |_| Some(UNIT));
-    (algebra.valid[2], algebra.step[1][1]) = (Indices::below(2), Indices::below(1));
+    algebra.valid[2] = Indices::below(2);
+    algebra.step[1][1] = Indices::below(1);
     algebra
 }
 
@@ -123,7 +124,8 @@ fn tokens(labels: &[&str]) -> Algebra {
     Algebra::discrete(labels, op, |_| Some(UNIT))
 }
 
-fn stepping(mut algebra: Algebra, steps: &[(usize, usize)]) -> Algebra {
+/// `algebra`, which is discrete, with these further steps.
+pub(crate) fn stepping(mut algebra: Algebra, steps: &[(usize, usize)]) -> Algebra {
     for &(x, y) in steps {
         algebra.step[x][y] = Indices::ALWAYS;
     }
@@ -132,6 +134,7 @@ fn stepping(mut algebra: Algebra, steps: &[(usize, usize)]) -> Algebra {
 
 /// Makes `x ≡ₙ y` for the `n` less than `bound`.
 fn near(mut algebra: Algebra, x: usize, y: usize, bound: usize) -> Algebra {
-    (algebra.dist[x][y], algebra.dist[y][x]) = (Indices::below(bound), Indices::below(bound));
+    algebra.dist[x][y] = Indices::below(bound);
+    algebra.dist[y][x] = Indices::below(bound);
     algebra
 }

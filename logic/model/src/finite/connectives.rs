@@ -22,7 +22,8 @@ impl Model {
         self.fact(Indices::ALWAYS)
     }
 
-    /// The affine fact that holds at `indices`, which are closed downwards: `⌜φ⌝`, `x ≡ y` or `✓ x`.
+    /// The affine fact that holds at `indices`, which are closed downwards: `⌜φ⌝`, `x ≡ y` or
+    /// `✓ x`.
     pub fn fact(&self, indices: Indices) -> Assertion {
         self.tabulate(|n, b| all_if(b == UNIT && indices.has(n)))
     }
@@ -37,7 +38,8 @@ impl Model {
 
     /// `p ∗ q`.
     pub fn sep(&self, p: &Assertion, q: &Assertion) -> Assertion {
-        let (linear, mut exact) = (self.linear(), self.falsity());
+        let linear = self.linear();
+        let mut exact = self.falsity();
         for n in 0..=self.depth() {
             for b1 in (0..linear.size()).filter(|&b1| p.row(n, b1) != 0) {
                 for (b2, &b) in linear.op[b1].iter().enumerate() {

@@ -18,13 +18,16 @@ pub mod catalogue;
 
 mod algebra;
 mod assertion;
+mod build;
 mod connectives;
+mod satisfaction;
 mod shifts;
 mod worlds;
 mod wp;
 
 pub use algebra::{Algebra, Indices, UNIT};
 pub use assertion::{Assertion, World};
+pub use build::ShapeError;
 pub use shifts::Mask;
-pub use worlds::{Ghost, MAX_AFFINE, Model, Shape, ShapeError};
+pub use worlds::{Ghost, MAX_AFFINE, Model, Shape};
 pub use wp::{Language, Mode, Step};

@@ -1,23 +1,12 @@
-//! World satisfaction and the two shifts, after the paper's section "Iris model".
+//! Masks and the two shifts, after the paper's section "Iris model".
 
 use super::algebra::UNIT;
-use super::assertion::{Assertion, Set, World, has, members, those};
-use super::worlds::Model;
+use super::assertion::{Assertion, Set, World, has};
+use super::worlds::{Model, Satisfaction};
 
 /// A set of the invariant names of one model, as a bit for each position in its shape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Mask(pub(super) usize);
-
-/// The `a` such that `a · frame` and `b` satisfy the world, at `[k][mask][b][frame]`.
-type Table = Vec<Vec<Vec<Vec<Set>>>>;
-
-/// World satisfaction, as a shift may assume it and as it must restore it. The two differ only
-/// in a model with a spare name.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Satisfaction {
-    assumed: Option<Table>,
-    restored: Table,
-}
 
 /// What a shift is quantified over: the other resources, and the other enabled invariants.
 #[derive(Clone, Copy)]
@@ -25,57 +14,6 @@ pub(super) struct Frame {
     a: usize,
     b: usize,
     mask: usize,
-}
-
-impl Satisfaction {
-    pub(super) fn of(model: &Model) -> Satisfaction {
-        let shape = model.shape();
-        let unused = |spare| {
-            let names = shape.ghosts.iter().map(|ghost| &ghost.name).chain(&shape.invariants);
-            names
-                .enumerate()
-                .filter(|&(_, &name)| name == spare)
-                .fold(model.valid[0], |set, (at, _)| those(set, |a| model.part(at, a) == UNIT))
-        };
-        Satisfaction {
-            assumed: shape.spare.map(|spare| table(model, unused(spare))),
-            restored: table(model, Set::MAX),
-        }
-    }
-}
-
-/// World satisfaction, where all affine resources together must be one of `allowed`.
-fn table(model: &Model, allowed: Set) -> Table {
-    let (linear, affine, ghosts) = (model.linear(), model.affine(), &model.shape.ghosts);
-    let tied = ghosts.iter().position(|g| g.name == 0 && g.algebra.same(linear, model.depth()));
-    let with_tied = |total, b: usize| match tied.map(|place| model.part(place, total)) {
-        None | Some(UNIT) => b,
-        Some(part) => linear.op[b][part - 1],
-    };
-    let at = |k: usize, mask: usize| -> Vec<Vec<Set>> {
-        let held: Vec<Set> = (0..affine.size()).map(|total| held(model, k, mask, total)).collect();
-        let totals = |row: &Vec<usize>| {
-            members(model.valid[k])
-                .fold(0, |set, r| set | Set::from(has(held[row[r]], r)) << row[r])
-        };
-        let totals: Vec<Set> = affine.op.iter().map(totals).collect();
-        let by_frame = |b| {
-            let fits = those(model.valid[k] & allowed, |t| linear.valid[with_tied(t, b)].has(k));
-            let satisfying = those(model.valid[k], |a| totals[a] & fits != 0);
-            (0..affine.size()).map(|frame| model.quotient(k, satisfying, frame)).collect()
-        };
-        (0..linear.size()).map(by_frame).collect()
-    };
-    (0..=model.depth()).map(|k| (0..=model.top().0).map(|mask| at(k, mask)).collect()).collect()
-}
-
-/// The resources that pay, one index below `k`, for the invariants of `total` that `mask` enables.
-fn held(model: &Model, k: usize, mask: usize, total: usize) -> Set {
-    let Some(n) = k.checked_sub(1) else { return Set::MAX };
-    let first = model.shape.ghosts.len();
-    let bodies =
-        members(mask as Set).flat_map(|i| members(model.part(first + i, total) as Set).next());
-    bodies.fold(model.valid[n], |set, body| model.compose(n, set, model.bodies[body].row(n, UNIT)))
 }
 
 impl Model {

@@ -3,19 +3,11 @@
 
 use hashbrown::HashSet;
 
-use super::algebra::{Algebra, Indices, UNIT, square};
+use super::algebra::{Algebra, UNIT};
 use super::assertion::{Assertion, Set, World, has, members, those};
-use super::catalogue;
-use super::shifts::Satisfaction;
 
 /// The most affine resources that a model may have.
 pub const MAX_AFFINE: usize = Set::BITS as usize;
-
-/// The most linear resources that a model may have.
-const MAX_LINEAR: usize = 64;
-
-/// The greatest step index that a model may have.
-const MAX_DEPTH: usize = 30;
 
 /// A place for ghost state.
 #[derive(Clone, Debug)]
@@ -62,26 +54,21 @@ impl Shape {
     }
 
     /// The size of each part of the affine algebra: ghost state first, then invariants.
-    fn sizes(&self) -> impl Iterator<Item = usize> {
+    pub(super) fn sizes(&self) -> impl Iterator<Item = usize> {
         let ghosts = self.ghosts.iter().map(|ghost| ghost.algebra.size() + 1);
         ghosts.chain(self.invariants.iter().map(|_| 1 << self.bodies.len().min(16)))
     }
 }
 
-/// Why a [`Shape`] gives no model.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum ShapeError {
-    /// It exceeds a limit.
-    #[error("a finite model has at most {limit} {what}")]
-    TooLarge {
-        /// What there is too much of.
-        what: &'static str,
-        /// How much there may be.
-        limit: usize,
-    },
-    /// The linear algebra does not start with a unit.
-    #[error("the first element of the linear algebra must be its unit")]
-    NoUnit,
+/// The `a` such that `a · frame` and `b` satisfy the world, at `[k][mask][b][frame]`.
+pub(super) type Table = Vec<Vec<Vec<Vec<Set>>>>;
+
+/// World satisfaction, as a shift may assume it and as it must restore it. The two differ only
+/// in a model with a spare name.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Satisfaction {
+    pub assumed: Option<Table>,
+    pub restored: Table,
 }
 
 /// A finite model.
@@ -98,56 +85,6 @@ pub struct Model {
 }
 
 impl Model {
-    /// The model of `shape`. It is the caller's task to see that the algebras are lawful.
-    pub fn new(shape: &Shape) -> Result<Model, ShapeError> {
-        let limits = [
-            ("affine resources", shape.sizes().fold(1, usize::saturating_mul), MAX_AFFINE),
-            ("linear resources", shape.linear.size(), MAX_LINEAR),
-            ("step indices above 0", shape.depth, MAX_DEPTH),
-            ("invariant names", shape.invariants.len(), MAX_AFFINE.ilog2() as usize),
-        ];
-        if let Some(&(what, _, limit)) = limits.iter().find(|(_, size, limit)| size > limit) {
-            return Err(ShapeError::TooLarge { what, limit });
-        }
-        let neutral = |row: &Vec<usize>| row.iter().enumerate().all(|(x, &y)| x == y);
-        if !shape.linear.op.first().is_some_and(neutral) || shape.linear.core.contains(&None) {
-            return Err(ShapeError::NoUnit);
-        }
-        // The recursive domain equation. Worlds at `n` depend on the bodies below `n` only, so
-        // each round gets one more index right.
-        let width = shape.linear.size();
-        let nothing = Assertion { width, rows: vec![0; width * (shape.depth + 1)] };
-        let mut model = Model::with_bodies(shape, vec![nothing; shape.bodies.len()]);
-        for _ in 0..=shape.depth {
-            let bodies: Vec<Assertion> = shape.bodies.iter().map(|body| body(&model)).collect();
-            if bodies == model.bodies {
-                break;
-            }
-            model = Model::with_bodies(shape, bodies);
-        }
-        Ok(model)
-    }
-
-    fn with_bodies(shape: &Shape, bodies: Vec<Assertion>) -> Model {
-        let ghosts = shape.ghosts.iter().map(|ghost| ghost.algebra.optional());
-        let parts = ghosts.chain(shape.invariants.iter().map(|_| agreement(&bodies)));
-        let affine =
-            parts.reduce(|all, part| all.product(&part)).unwrap_or_else(catalogue::trivial);
-        let all = Set::MAX >> (MAX_AFFINE - affine.size());
-        let valid: Vec<Set> =
-            (0..=shape.depth).map(|n| those(all, |a| affine.valid[a].has(n))).collect();
-        let extensions = |n: usize| -> Vec<Set> {
-            let near = |row: &Vec<Indices>| those(valid[n], |a| row[a].has(n));
-            let classes: Vec<Set> = affine.dist.iter().map(near).collect();
-            affine.op.iter().map(|row| row.iter().fold(0, |set, &a| set | classes[a])).collect()
-        };
-        let above = (0..=shape.depth).map(extensions).collect();
-        let satisfaction = Satisfaction::default();
-        let mut model = Model { shape: shape.clone(), affine, valid, above, bodies, satisfaction };
-        model.satisfaction = Satisfaction::of(&model);
-        model
-    }
-
     /// What it was made from.
     pub fn shape(&self) -> &Shape {
         &self.shape
@@ -243,7 +180,8 @@ impl Model {
         })
     }
 
-    /// The `n`-valid `a ≡ₙ a₁ · a₂` with `a₁` in `left` and `a₂` in `right`, both closed under `≼ₙ`.
+    /// The `n`-valid `a ≡ₙ a₁ · a₂` with `a₁` in `left` and `a₂` in `right`, both closed under
+    /// `≼ₙ`.
     pub(super) fn compose(&self, n: usize, left: Set, right: Set) -> Set {
         let mut set = 0;
         for a1 in self.least(n, left) {
@@ -258,24 +196,5 @@ impl Model {
     pub(super) fn quotient(&self, n: usize, set: Set, other: usize) -> Set {
         let products = &self.affine.op[other];
         those(self.valid[n], |a| has(set, products[a]))
-    }
-}
-
-/// `option (agree (later iProp))` on `bodies`. An element is a set of them, as a bit for each.
-fn agreement(bodies: &[Assertion]) -> Algebra {
-    let size = 1 << bodies.len();
-    let each = |set: usize| members(set as Set);
-    let next = |i: usize, j: usize| bodies[i].dist(&bodies[j]).0 << 1 | 1;
-    let matched = |i, set| each(set).fold(0, |indices, j| indices | next(i, j));
-    let covered = |x, y| Indices(each(x).fold(u32::MAX, |indices, i| indices & matched(i, y)));
-    let agrees = |x| each(x).fold(Indices::ALWAYS, |indices, i| indices.and(covered(x, 1 << i)));
-    let label = |x| each(x).map(|i| format!("I{i}")).reduce(|all, one| all + &one);
-    Algebra {
-        labels: (0..size).map(|x| label(x).unwrap_or_else(|| "-".to_owned())).collect(),
-        op: square(size, |x, y| x | y),
-        core: (0..size).map(Some).collect(),
-        valid: (0..size).map(agrees).collect(),
-        dist: square(size, |x, y| covered(x, y).and(covered(y, x))),
-        step: square(size, |_, _| Indices::NEVER),
     }
 }

@@ -63,8 +63,9 @@ impl Model {
         self.solve(language, mode, mask, post, forked.as_deref())
     }
 
-    /// The fixed point, given that of forked threads unless this is it. Each round gets one more
-    /// index right, and a step asks nothing below index 2.
+    /// Computes the fixed point. `forked` is the `wp` of forked threads, or `None` if that is what
+    /// is being computed. Each round gets one more index right, and a step asks nothing below index
+    /// 2.
     fn solve(
         &self,
         language: &Language,

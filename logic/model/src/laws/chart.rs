@@ -4,14 +4,16 @@ use irisrs_kernel::budget::{self, deep};
 use irisrs_kernel::{Term, Type, TypeView, Var, builtin};
 use irisrs_syntax::Scope;
 
-use super::domains::{Domain, picks};
-use super::evaluate::{Evaluator, Result, Stop};
+use super::domains::{Domain, Lists, picks};
+use super::state::{Evaluator, Result, Stop};
 use super::value::{Data, TRUE, Value};
 use super::{Error, MAX_SHOWN, MAX_STEPS};
 
-/// A part of an infinite type grows while it has at most this many values, and so does the wider
-/// part in which transitions that leave the chart are looked for.
+/// The part of an infinite type of states that is shown grows while it has at most this many
+/// values.
 const FEW: usize = 12;
+
+/// The same for tokens, and for the wider part that is searched for transitions out of the chart.
 const MORE: usize = 64;
 
 /// The greatest number in a part, and the most times that it nests a recursive type.
@@ -46,20 +48,21 @@ pub struct State {
 /// The chart of the closed `system`, which is an `sts`. A type that some of `elements` have is
 /// taken to have only those, and any other infinite type only its smallest values.
 pub fn chart(scope: &Scope, system: Term, elements: &[Term]) -> std::result::Result<Chart, Error> {
-    let mut charter = Charter { evaluator: Evaluator::new(scope), names: Vec::new() };
-    budget::with(MAX_STEPS, || charter.chart(system, elements)).map_err(|stop| match stop {
+    let mut builder = Builder { evaluator: Evaluator::new(scope), names: Vec::new() };
+    budget::with(MAX_STEPS, || builder.chart(system, elements)).map_err(|stop| match stop {
         Stop::Failed(Error::TooManyValues(ty)) => Error::TooManyToShow(ty),
         Stop::Failed(error) => error,
         Stop::Inspected(_) => Error::Undefined(system),
     })
 }
 
-struct Charter {
+struct Builder {
     evaluator: Evaluator,
+    /// See [`Chart::names`].
     names: Vec<Type>,
 }
 
-impl Charter {
+impl Builder {
     fn chart(&mut self, system: Term, elements: &[Term]) -> Result<Chart> {
         let (step, holds) =
             relations(&self.evaluator.scope, system).ok_or(Error::Undefined(system))?;
@@ -70,34 +73,40 @@ impl Charter {
         let states = self.part(state_type, DEPTH, FEW)?;
         let tokens = self.part(token_type, DEPTH + 1, MORE)?;
         let names = self.names.clone();
+        // The states outside the chart need not be among the listed ones.
         let listed = std::mem::take(&mut self.evaluator.domains.listed);
         let mut others = self.part(state_type, 2 * DEPTH, MORE).map_or(Vec::new(), |d| d.values);
         others.retain(|other| !states.values.contains(other));
         self.evaluator.domains.listed = listed;
 
-        let ev = &mut self.evaluator;
+        let evaluator = &mut self.evaluator;
         for &state in states.values.iter().chain(&others) {
-            let mut mentioned = std::mem::take(&mut ev.domains.mentioned);
-            ev.parts(state_type, state, &mut mentioned)?;
-            ev.domains.mentioned = mentioned;
+            let mut mentioned = std::mem::take(&mut evaluator.domains.mentioned);
+            evaluator.add_parts(state_type, state, &mut mentioned)?;
+            evaluator.domains.mentioned = mentioned;
         }
-        ev.domains.samples.clear();
-        let (step, holds) = (ev.eval(step, &mut Vec::new())?, ev.eval(holds, &mut Vec::new())?);
+        evaluator.domains.samples.clear();
+        let step = evaluator.eval(step, &mut Vec::new())?;
+        let holds = evaluator.eval(holds, &mut Vec::new())?;
         let mut shown = Vec::new();
         for &state in &states.values {
-            let held = related(ev, holds, state, &tokens.values)?;
-            let successors = related(ev, step, state, &states.values)?;
-            let leads_on = !ev.apart(|ev| related(ev, step, state, &others))?.0.is_empty();
-            let term = |ty, value| ev.reify(ty, value).ok_or(Error::Infinite(ty));
+            let held = related(evaluator, holds, state, &tokens.values)?;
+            let successors = related(evaluator, step, state, &states.values)?;
+            let outside =
+                evaluator.isolated(|evaluator| related(evaluator, step, state, &others))?;
+            let leads_on = !outside.value.is_empty();
+            let term = |ty, value| evaluator.reify(ty, value).ok_or(Error::Infinite(ty));
             let tokens = held.into_iter().map(|at| term(token_type, tokens.values[at]));
             let tokens = tokens.collect::<std::result::Result<_, _>>()?;
             shown.push(State { term: term(state_type, state)?, tokens, successors, leads_on });
         }
-        let (all_states, all_tokens) = (states.whole, tokens.whole);
-        Ok(Chart { states: shown, all_states, all_tokens, names, sampled: ev.doubt })
+        let all_states = states.whole;
+        let all_tokens = tokens.whole;
+        Ok(Chart { states: shown, all_states, all_tokens, names, sampled: evaluator.approximate })
     }
 
-    /// The deepest part of `ty` with at most `enough` values, or else the first that has a choice.
+    /// The deepest part of `ty` that has at most `enough` values. If that has only one value, the
+    /// next deeper part is taken, even though it has more.
     fn part(&mut self, ty: Type, deepest: usize, enough: usize) -> Result<Domain> {
         let mut part = self.bounded(ty, 0, &mut Vec::new())?;
         for depth in 1..=deepest {
@@ -110,28 +119,34 @@ impl Charter {
         if part.values.is_empty() { Err(Error::Infinite(ty).into()) } else { Ok(part) }
     }
 
-    /// The values of `ty`, a part of the types `around`, with numbers and nesting up to `depth`.
+    /// The values of `ty` whose numbers, and whose nesting of recursive types, are at most `depth`.
+    /// `around` has the types whose enumeration has led here.
     fn bounded(&mut self, ty: Type, depth: usize, around: &mut Vec<Type>) -> Result<Domain> {
-        let (k, ev) = (builtin(), &mut self.evaluator);
-        let some = |values| Ok(Domain { values, whole: false });
+        let kernel = builtin();
+        let evaluator = &mut self.evaluator;
+        let partial = |values| Ok(Domain { values, whole: false });
         budget::spend(1)?;
-        if ev.domains.listed.contains_key(&ty) || ty == k.prop {
-            let listed = ev.enumerate(ty, true, &mut Vec::new())?;
+        if evaluator.domains.listed.contains_key(&ty) || ty == kernel.prop {
+            let listed = evaluator.enumerate(ty, Lists::Use, &mut Vec::new())?;
             return within_limit(ty, listed);
-        } else if ty == k.nat || ty == k.int {
-            let numbers = if ty == k.int { -(depth as i64) } else { 0 }..=depth as i64;
-            return some(numbers.map(|n| Ok(ev.values.number(n)?)).collect::<Result<_>>()?);
-        } else if ty == k.string {
-            return some(vec![ev.values.make(Data::Text(Term::string("")))?]);
+        } else if ty == kernel.nat || ty == kernel.int {
+            let greatest = depth as i64;
+            let least = if ty == kernel.int { -greatest } else { 0 };
+            let numbers = least..=greatest;
+            return partial(
+                numbers.map(|n| Ok(evaluator.values.number(n)?)).collect::<Result<_>>()?,
+            );
+        } else if ty == kernel.string {
+            return partial(vec![evaluator.values.make(Data::Text(Term::string("")))?]);
         }
         let Some(depth) = depth.checked_sub(usize::from(around.contains(&ty))) else {
-            return some(Vec::new());
+            return partial(Vec::new());
         };
         around.push(ty);
         let domain = deep(|| match ty.as_fun() {
             Some((from, to)) => {
-                let (keys, results) =
-                    (self.bounded(from, depth, around)?, self.bounded(to, depth, around)?);
+                let keys = self.bounded(from, depth, around)?;
+                let results = self.bounded(to, depth, around)?;
                 let values = self.evaluator.tables(ty, &keys, &results.values, MAX_SHOWN)?;
                 Ok(Domain { values, whole: keys.whole && results.whole })
             }
@@ -151,17 +166,20 @@ impl Charter {
             all.whole &= fields.iter().all(|field| field.whole);
             let columns: Vec<&[Value]> = fields.iter().map(|field| &field.values[..]).collect();
             for row in picks(&columns, MAX_SHOWN).ok_or(Error::TooManyValues(ty))? {
-                if self.evaluator.admits(head, &row)?.0 {
+                if self.evaluator.admits(head, &row)?.value {
                     all.values.push(self.evaluator.values.make(Data::Built(position, row.into()))?);
                 }
             }
         }
-        // Inside a state, a type that only wraps a number is one of names, which are all alike.
+        // Inside a state, a type that only wraps a number is taken to be a type of names, such as
+        // locations. Those are all alike, so one is enough.
         if around.len() > 1
             && matches!(heads[..], [head] if head.ty().uncurry().0 == [builtin().nat])
         {
             all.values.truncate(1);
-            self.names.extend((!self.names.contains(&ty)).then_some(ty));
+            if !self.names.contains(&ty) {
+                self.names.push(ty);
+            }
         }
         Ok(all)
     }
@@ -175,10 +193,9 @@ fn within_limit(ty: Type, domain: Domain) -> Result<Domain> {
 fn relations(scope: &Scope, system: Term) -> Option<(Term, Term)> {
     let field =
         |name: &str| scope.constant(&format!("algebra.protocols.{name}"))?.apply(&[system]).ok();
-    let [state, token] = match system.ty().view() {
-        TypeView::App(_, &[state, token]) => [Var::named("s", state), Var::named("t", token)],
-        _ => return None,
-    };
+    let TypeView::App(_, &[state_type, token_type]) = system.ty().view() else { return None };
+    let state = Var::named("s", state_type);
+    let token = Var::named("t", token_type);
     let tokens = field("sts_tok")?.app(Term::var(state)).ok()?;
     let holds = scope.constant("set_elem")?.apply(&[Term::var(token), tokens]).ok()?;
     Some((field("sts_prim_step")?, Term::lambda(&[state, token], holds).ok()?))
@@ -186,14 +203,14 @@ fn relations(scope: &Scope, system: Term) -> Option<(Term, Term)> {
 
 /// The places of those `others` that `relation` relates `state` to.
 fn related(
-    ev: &mut Evaluator,
+    evaluator: &mut Evaluator,
     relation: Value,
     state: Value,
     others: &[Value],
 ) -> Result<Vec<usize>> {
     let mut places = Vec::new();
     for (place, &other) in others.iter().enumerate() {
-        if ev.apply_all(relation, &[state, other])? == TRUE {
+        if evaluator.apply_all(relation, &[state, other])? == TRUE {
             places.push(place);
         }
     }

@@ -1,137 +1,28 @@
-//! The evaluator of kernel terms. It is call-by-value, but for branches and connectives, and
-//! remembers what each function gave for each argument.
+//! Evaluates kernel terms.
+//!
+//! Arguments are evaluated before a call. The exceptions are the branches of `if` and `match`, the
+//! right side of `∧`, `∨` and `→`, and the body of a quantifier, which are evaluated when needed.
 
-use std::mem::replace;
 use std::rc::Rc;
 
-use hashbrown::HashMap;
 use irisrs_kernel::budget::{self, deep};
-use irisrs_kernel::{BigInt, Const, Literal, Origin, Term, Type, TypeVar, View, builtin};
-use irisrs_syntax::Scope;
+use irisrs_kernel::{BigInt, Const, Literal, Origin, Term, Type, View, builtin};
 
 use super::Error;
-use super::domains::Domains;
-use super::inductive::Fixpoint;
-use super::value::{Data, FALSE, TRUE, Value, Values, truth};
-
-/// The number of remembered results at which all are forgotten.
-const MAX_REMEMBERED: usize = 2_000_000;
-
-/// Why an evaluation has no result.
-pub(super) enum Stop {
-    Failed(Error),
-    /// It depends on which value the generic one of this frame is.
-    Inspected(usize),
-}
-
-pub(super) type Result<T> = std::result::Result<T, Stop>;
-
-impl From<Error> for Stop {
-    fn from(error: Error) -> Stop {
-        Stop::Failed(error)
-    }
-}
-
-impl From<irisrs_kernel::Error> for Stop {
-    fn from(error: irisrs_kernel::Error) -> Stop {
-        Stop::Failed(error.into())
-    }
-}
-
-/// An assumption under which evaluation goes on.
-pub(super) enum Frame {
-    /// That a generic value differs from these.
-    Generic(Vec<Value>),
-    /// That an inductive predicate holds only as far as is known yet.
-    Fixpoint(Fixpoint),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Call {
-    Closed(usize),
-    Applied(Value, Value),
-}
-
-pub(super) struct Evaluator {
-    /// Where the functions and the predicate of a subtype are found.
-    pub scope: Scope,
-    pub values: Values,
-    pub domains: Domains,
-    pub frames: Vec<Frame>,
-    /// The one-step unfolding of each inductive predicate that has been met.
-    pub unfoldings: HashMap<Term, Term>,
-    /// Whether what has been computed rests on samples of a type that has other values too.
-    pub doubt: bool,
-    /// Whether doubtful results are worked out anew, and not remembered.
-    pub rethinks: bool,
-    /// The earliest frame that the present call has relied on.
-    relied: usize,
-    /// The values of closed terms, which are few and often asked for, and those of applications.
-    remembered: [HashMap<Call, (Value, bool)>; 2],
-}
-
-/// What the type variables of a constant stand for in `head`.
-pub(super) fn types_at(constant: Const, head: Term) -> Vec<(TypeVar, Type)> {
-    let mut types = Vec::new();
-    constant.ty().matches(head.ty(), &mut types);
-    types
-}
+use super::quantifiers::Quantifier;
+use super::state::{Call, Evaluator, Outcome, Result};
+use super::value::{Data, FALSE, TRUE, Value, truth};
+use crate::arithmetic::{Arithmetic, Operation};
+use crate::constants::specialise;
 
 impl Evaluator {
-    pub fn new(scope: &Scope) -> Evaluator {
-        Evaluator {
-            scope: scope.clone(),
-            values: Values::new(),
-            domains: Domains::default(),
-            frames: Vec::new(),
-            unfoldings: HashMap::new(),
-            doubt: false,
-            rethinks: false,
-            relied: usize::MAX,
-            remembered: Default::default(),
-        }
+    /// Whether `prop` holds. As with [`Evaluator::isolated`], the caller decides what to make of
+    /// an approximate answer.
+    pub fn check(&mut self, prop: Term, env: &mut Vec<Value>) -> Result<Outcome<bool>> {
+        self.isolated(|this| Ok(this.eval(prop, env)? == TRUE))
     }
 
-    pub fn rely_on(&mut self, frame: usize) {
-        self.relied = self.relied.min(frame);
-    }
-
-    /// The result of `work` and whether it is doubtful, which is not held against the caller.
-    pub fn apart<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<(T, bool)> {
-        let outer = replace(&mut self.doubt, false);
-        let result = work(self);
-        let doubt = replace(&mut self.doubt, outer);
-        Ok((result?, doubt))
-    }
-
-    fn remember(
-        &mut self,
-        call: Call,
-        work: impl FnOnce(&mut Self) -> Result<Value>,
-    ) -> Result<Value> {
-        let table = usize::from(matches!(call, Call::Applied(..)));
-        if let Some(&(value, doubt)) = self.remembered[table].get(&call)
-            && !(doubt && self.rethinks)
-        {
-            self.doubt |= doubt;
-            return Ok(value);
-        }
-        let outer = replace(&mut self.relied, usize::MAX);
-        let result = self.apart(|this| deep(|| work(this)));
-        let is_absolute = self.relied >= self.frames.len();
-        self.rely_on(outer);
-        let (value, doubt) = result?;
-        if is_absolute && !(doubt && self.rethinks) {
-            if self.remembered[table].len() >= MAX_REMEMBERED {
-                self.remembered[table].clear();
-            }
-            self.remembered[table].insert(call, (value, doubt));
-        }
-        self.doubt |= doubt;
-        Ok(value)
-    }
-
-    /// The value of `term`, whose loose indices have the values in `env`, outermost first.
+    /// The value of `term`. Its loose de Bruijn indices have the values in `env`, outermost first.
     pub fn eval(&mut self, term: Term, env: &mut Vec<Value>) -> Result<Value> {
         match term.view() {
             View::Bound(index) => Ok(env[env.len() - 1 - index as usize]),
@@ -151,59 +42,79 @@ impl Evaluator {
                 let captured = &env[env.len() - term.loose() as usize..];
                 self.values.make(Data::Closure(body, captured.into()))?
             }
-            View::App(function, arg) => match self.lazy(term, env)? {
-                Some(value) => value,
-                None => {
-                    let function = self.eval(function, env)?;
-                    let arg = self.eval(arg, env)?;
-                    self.apply(function, arg)?
+            View::App(function, arg) => {
+                if let Some(value) = self.special_form(term, env)? {
+                    return Ok(value);
                 }
-            },
+                let function = self.eval(function, env)?;
+                let arg = self.eval(arg, env)?;
+                self.apply(function, arg)?
+            }
         })
     }
 
-    /// The value of `term`, if it is a form that does not evaluate all its arguments.
-    fn lazy(&mut self, term: Term, env: &mut Vec<Value>) -> Result<Option<Value>> {
-        let (k, head) = (builtin(), term.head());
-        let Some(constant) = head.as_const() else { return Ok(None) };
-        if let Some(([a, b], first, decisive)) = (term.args_of(k.and).map(|ab| (ab, false, false)))
-            .or_else(|| term.args_of(k.or).map(|ab| (ab, true, true)))
-            .or_else(|| term.args_of(k.implies).map(|ab| (ab, false, true)))
-        {
-            let holds =
-                self.decide(decisive, [(a, first), (b, decisive)], |this, (part, when)| {
-                    Ok((this.eval(part, env)? == truth(when)) == decisive)
-                })?;
-            return Ok(Some(truth(holds)));
-        }
-        if let Some([a, b]) = term.args_of(k.eq) {
-            let (x, y) = (self.eval(a, env)?, self.eval(b, env)?);
-            return Ok(Some(truth(self.equal(a.ty(), x, y)?)));
-        }
-        if let Some([predicate]) = term.args_of(k.all).or_else(|| term.args_of(k.ex))
+    /// The value of `term`, if it is a connective, an equation, a quantifier, an `if` or a `match`,
+    /// with exactly the arguments that it takes.
+    fn special_form(&mut self, term: Term, env: &mut Vec<Value>) -> Result<Option<Value>> {
+        let kernel = builtin();
+        let Some(constant) = term.head().as_const() else { return Ok(None) };
+        let holds = if let Some([p, q]) = term.args_of(kernel.and) {
+            self.connective(Quantifier::All, [(p, TRUE), (q, TRUE)], env)?
+        } else if let Some([p, q]) = term.args_of(kernel.or) {
+            self.connective(Quantifier::Exists, [(p, TRUE), (q, TRUE)], env)?
+        } else if let Some([p, q]) = term.args_of(kernel.implies) {
+            self.connective(Quantifier::Exists, [(p, FALSE), (q, TRUE)], env)?
+        } else if let Some([a, b]) = term.args_of(kernel.eq) {
+            let left = self.eval(a, env)?;
+            let right = self.eval(b, env)?;
+            self.equal(a.ty(), left, right)?
+        } else if let Some(quantifier) = Quantifier::of(constant)
+            && let Some([predicate]) = term.args_of(constant)
             && let View::Lam(_, ty, body) = predicate.view()
         {
-            let mut instance = |this: &mut Self, x| Ok(this.under(body, &[x], env)? == TRUE);
-            return Ok(Some(truth(self.quantify(constant == k.ex, ty, &mut instance)?)));
-        }
-        if constant != k.ite && !matches!(constant.origin(), Origin::Case(_)) {
+            let mut instance = |this: &mut Self, x| Ok(this.eval_under(body, &[x], env)? == TRUE);
+            self.quantify(quantifier, ty, &mut instance)?
+        } else if constant == kernel.ite || matches!(constant.origin(), Origin::Case(_)) {
+            let (_, args) = term.spine();
+            if args.len() != arity(constant) {
+                return Ok(None);
+            }
+            return self.case(args[0], &args[1..], env).map(Some);
+        } else {
             return Ok(None);
-        }
-        let args = term.spine().1;
-        if args.len() != arity(constant) {
-            return Ok(None);
-        }
-        let subject = self.eval(args[0], env)?;
-        let (position, fields) = self.select(subject)?;
-        let (mut branch, mut bound) = (args[1 + position], 0);
-        while let (View::Lam(_, _, body), true) = (branch.view(), bound < fields.len()) {
-            (branch, bound) = (body, bound + 1);
-        }
-        let value = self.under(branch, &fields[..bound], env)?;
-        self.apply_all(value, &fields[bound..]).map(Some)
+        };
+        Ok(Some(truth(holds)))
     }
 
-    fn under(&mut self, body: Term, bound: &[Value], env: &mut Vec<Value>) -> Result<Value> {
+    /// Whether both, or one, of two propositions has the truth value that stands beside it.
+    fn connective(
+        &mut self,
+        quantifier: Quantifier,
+        sides: [(Term, Value); 2],
+        env: &mut Vec<Value>,
+    ) -> Result<bool> {
+        self.decide(quantifier, sides, |this, (side, wanted)| Ok(this.eval(side, env)? == wanted))
+    }
+
+    /// The value of an `if` or a `match`. A branch is a function of its constructor's fields.
+    fn case(&mut self, subject: Term, branches: &[Term], env: &mut Vec<Value>) -> Result<Value> {
+        let subject = self.eval(subject, env)?;
+        let (position, fields) = self.select(subject)?;
+        // Entering the branch's own λs directly saves making a closure for each.
+        let mut branch = branches[position];
+        let mut entered = 0;
+        while entered < fields.len()
+            && let View::Lam(_, _, body) = branch.view()
+        {
+            branch = body;
+            entered += 1;
+        }
+        let value = self.eval_under(branch, &fields[..entered], env)?;
+        self.apply_all(value, &fields[entered..])
+    }
+
+    /// The value of `body`, which is under further binders with the values `bound`.
+    fn eval_under(&mut self, body: Term, bound: &[Value], env: &mut Vec<Value>) -> Result<Value> {
         env.extend(bound);
         let result = self.eval(body, env);
         env.truncate(env.len() - bound.len());
@@ -214,7 +125,8 @@ impl Evaluator {
     fn select(&mut self, subject: Value) -> Result<(usize, Rc<[Value]>)> {
         Ok(match self.values.data(subject).clone() {
             Data::Built(position, fields) => (position, fields),
-            Data::Truth(holds) => (usize::from(!holds), Rc::default()),
+            Data::Truth(true) => (0, Rc::default()),
+            Data::Truth(false) => (1, Rc::default()),
             _ => match &*self.number(subject)? {
                 n if *n == BigInt::ZERO => (0, Rc::default()),
                 n => (1, [self.values.number(n - 1)?].into()),
@@ -227,11 +139,6 @@ impl Evaluator {
             Data::Number(number) => Ok(number.clone()),
             _ => Err(self.inspected(value)),
         }
-    }
-
-    /// The stop for a value whose shape is needed. In a typed term, only a generic one has none.
-    pub fn inspected(&self, value: Value) -> Stop {
-        Stop::Inspected(self.values.generic(value).unwrap_or(usize::MAX))
     }
 
     pub fn apply_all(&mut self, function: Value, args: &[Value]) -> Result<Value> {
@@ -258,17 +165,15 @@ impl Evaluator {
         if let Some(value) = self.logical(constant, head, args)? {
             return Ok(value);
         }
-        let defined = |this: &mut Self, body: Term| {
-            this.eval(body.instantiate_types(&types_at(constant, head))?, &mut Vec::new())
-        };
+        if let Some(arithmetic) = Arithmetic::of(constant) {
+            return self.arithmetic(arithmetic, args);
+        }
         match constant.origin() {
-            Origin::Defined(body) => defined(self, body),
-            Origin::Recursive(function) => defined(self, function.body()),
+            Origin::Defined(body) => self.eval(specialise(body, head)?, &mut Vec::new()),
+            Origin::Recursive(function) => {
+                self.eval(specialise(function.body(), head)?, &mut Vec::new())
+            }
             Origin::Inductive(predicate) => self.inductive(predicate, head, args).map(truth),
-            Origin::Constructor(datatype, _) if datatype.ty() == builtin().nat => match args {
-                [n] => Ok(self.values.number(&*self.number(*n)? + 1)?),
-                _ => Ok(self.values.number(0)?),
-            },
             Origin::Constructor(_, position) => {
                 let fields = match args {
                     &[only] => [self.tabulated(first_argument(head), only)?].into(),
@@ -280,68 +185,77 @@ impl Evaluator {
                 let (position, fields) = self.select(args[0])?;
                 self.apply_all(args[1 + position], &fields)
             }
-            Origin::Abstraction(_) => self.abstracted(head, args[0]),
+            Origin::Abstraction(_) => self.subtype_element(head, first_argument(head), args[0]),
             Origin::Representation(_) => match self.values.data(args[0]) {
                 Data::Built(_, fields) => Ok(fields[0]),
                 _ => Err(self.inspected(args[0])),
             },
-            Origin::Primitive => self.arithmetic(constant, head, args),
+            Origin::Primitive => Err(Error::Undefined(head).into()),
         }
     }
 
+    /// The value of a constant of the logic, such as `∧` or `∀`, that was passed as a function.
+    /// Gives `None` for any other constant.
     fn logical(&mut self, constant: Const, head: Term, args: &[Value]) -> Result<Option<Value>> {
-        let k = builtin();
+        let kernel = builtin();
         Ok(Some(match *args {
-            [] if constant == k.truth => TRUE,
-            [] if constant == k.falsity => FALSE,
-            [p] if constant == k.not => truth(p == FALSE),
-            [p, q] if constant == k.and => truth(p == TRUE && q == TRUE),
-            [p, q] if constant == k.or => truth(p == TRUE || q == TRUE),
-            [p, q] if constant == k.implies => truth(p == FALSE || q == TRUE),
-            [p, a, b] if constant == k.ite => [b, a][usize::from(p == TRUE)],
-            [a, b] if constant == k.eq => truth(self.equal(first_argument(head), a, b)?),
-            [predicate] if [k.all, k.ex, k.choose].contains(&constant) => {
-                let ty = first_argument(head).as_fun().map_or(k.prop, |(ty, _)| ty);
-                if constant == k.choose {
-                    return self.choose(head, ty, predicate).map(Some);
+            [] if constant == kernel.truth => TRUE,
+            [] if constant == kernel.falsity => FALSE,
+            [p] if constant == kernel.not => truth(p == FALSE),
+            [p, q] if constant == kernel.and => truth(p == TRUE && q == TRUE),
+            [p, q] if constant == kernel.or => truth(p == TRUE || q == TRUE),
+            [p, q] if constant == kernel.implies => truth(p == FALSE || q == TRUE),
+            [p, a, b] if constant == kernel.ite => {
+                if p == TRUE {
+                    a
+                } else {
+                    b
                 }
+            }
+            [a, b] if constant == kernel.eq => truth(self.equal(first_argument(head), a, b)?),
+            [predicate] if [kernel.all, kernel.ex, kernel.choose].contains(&constant) => {
+                let ty = first_argument(head).as_fun().map_or(kernel.prop, |(ty, _)| ty);
+                let Some(quantifier) = Quantifier::of(constant) else {
+                    return self.choose(head, ty, predicate).map(Some);
+                };
                 let mut instance = |this: &mut Self, x| Ok(this.apply(predicate, x)? == TRUE);
-                truth(self.quantify(constant == k.ex, ty, &mut instance)?)
+                truth(self.quantify(quantifier, ty, &mut instance)?)
             }
             _ => return Ok(None),
         }))
     }
 
-    fn arithmetic(&mut self, op: Const, head: Term, args: &[Value]) -> Result<Value> {
-        let (k, zero) = (builtin(), BigInt::ZERO);
-        if !k.constants().contains(&op) {
-            return Err(Error::Undefined(head).into());
-        }
-        let (a, b) = (self.number(args[0])?, self.number(args[args.len() - 1])?);
-        let (a, b) = (&*a, &*b);
+    fn arithmetic(&mut self, arithmetic: Arithmetic, args: &[Value]) -> Result<Value> {
+        let operand = |position: usize| self.number(args[position]).map(Rc::unwrap_or_clone);
+        let (operation, a, b) = match arithmetic {
+            Arithmetic::Zero => return Ok(self.values.number(0)?),
+            Arithmetic::Identity => return Ok(self.values.number(operand(0)?)?),
+            Arithmetic::Unary(operation, fixed) => (operation, operand(0)?, BigInt::from(fixed)),
+            Arithmetic::Binary(operation) => (operation, operand(0)?, operand(1)?),
+        };
         budget::spend((a.bits() / 64).saturating_mul(b.bits() / 64))?;
-        Ok(self.values.number(match op {
-            _ if op == k.int_le => return Ok(truth(a <= b)),
-            _ if op == k.int_add => a + b,
-            _ if op == k.int_mul => a * b,
-            _ if op == k.int_opp => -a,
-            _ if op == k.int_div && *b == zero => zero,
-            _ if op == k.int_div => (a - (a % b + b) % b) / b,
-            _ if op == k.to_nat => a.clone().max(zero),
-            _ => a.clone(),
-        })?)
+        let result = operation.apply(a, b);
+        if operation == Operation::AtMost {
+            return Ok(truth(result != BigInt::ZERO));
+        }
+        Ok(self.values.number(result)?)
     }
 }
 
-pub(super) fn first_argument(head: Term) -> Type {
+/// The type of the first argument of `head`.
+fn first_argument(head: Term) -> Type {
     head.ty().as_fun().map_or(head.ty(), |(from, _)| from)
 }
 
 /// The number of arguments that the evaluator waits for.
 fn arity(constant: Const) -> usize {
-    let k = builtin();
+    let kernel = builtin();
     match constant.origin() {
-        Origin::Defined(_) if ![k.not, k.and, k.or, k.ex, k.ite].contains(&constant) => 0,
+        Origin::Defined(_)
+            if ![kernel.not, kernel.and, kernel.or, kernel.ex, kernel.ite].contains(&constant) =>
+        {
+            0
+        }
         Origin::Recursive(_) => 0,
         Origin::Case(datatype) => 1 + datatype.constructors().len(),
         Origin::Abstraction(_) | Origin::Representation(_) => 1,

@@ -1,87 +1,68 @@
-//! Inductive predicates, as least fixed points over the arguments that a question leads to.
+//! Decides inductive predicates, as least fixed points.
+//!
+//! Asked whether `even 4`, the evaluator unfolds the rules once. That raises the question whether
+//! `even 2`, which is answered "no" for now and put on a list. The questions on the list are
+//! reconsidered until no answer changes.
 
-use hashbrown::HashMap;
-use irisrs_kernel::{Name, Predicate, Term, Var, builtin};
+use irisrs_kernel::{Predicate, Term};
 
-use super::cases::open;
-use super::evaluate::{Evaluator, Frame, Result, types_at};
-use super::value::{TRUE, Value};
-
-/// The most questions that one fixed point takes up. Further ones are answered `Unlikely`.
-const MAX_QUESTIONS: usize = 512;
-
-/// An answer only ever moves down this list.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Answer {
-    No,
-    Unlikely,
-    Likely,
-    Yes,
-}
-
-/// A predicate with all its arguments.
-type Question = (Term, Vec<Value>);
-
-/// What is known yet of the predicates of one definition, at one choice of its parameters.
-pub(super) struct Fixpoint {
-    subject: (Predicate, Vec<Value>),
-    answers: Vec<(Question, Answer)>,
-    positions: HashMap<Question, usize>,
-}
-
-impl Fixpoint {
-    fn ask(&mut self, question: Question) -> Answer {
-        match self.positions.get(&question) {
-            Some(&position) => self.answers[position].1,
-            None if self.answers.len() >= MAX_QUESTIONS => Answer::Unlikely,
-            None => {
-                self.positions.insert(question.clone(), self.answers.len());
-                self.answers.push((question, Answer::No));
-                Answer::No
-            }
-        }
-    }
-}
+use super::fixpoint::{Answer, Family, Fixpoint, Question};
+use super::state::{Assumption, Evaluator, Outcome, Result};
+use super::unfolding::unfolding;
+use super::value::Value;
 
 impl Evaluator {
+    /// Whether `head`, an instance of `predicate`, holds of `args`.
     pub fn inductive(&mut self, predicate: Predicate, head: Term, args: &[Value]) -> Result<bool> {
-        if let Some(&generic) = args.iter().find(|&&arg| self.values.generic(arg).is_some()) {
+        if let Some(&generic) = args.iter().find(|&&arg| self.values.generic_level(arg).is_some()) {
             return Err(self.inspected(generic));
         }
-        let subject = (predicate.group()[0], args[..predicate.params().len()].to_vec());
-        let question = (head, args.to_vec());
-        let running = self.frames.iter_mut().enumerate().find_map(|(at, frame)| match frame {
-            Frame::Fixpoint(fixpoint) if fixpoint.subject == subject => Some((at, fixpoint)),
-            _ => None,
-        });
-        let answer = if let Some((frame, fixpoint)) = running {
+        let parameters = args[..predicate.params().len()].to_vec();
+        let family = Family { first: predicate.group()[0], parameters };
+        let question = Question { head, args: args.to_vec() };
+        let answer = if let Some((level, fixpoint)) = self.fixpoint_in_progress(&family) {
             let answer = fixpoint.ask(question);
-            self.rely_on(frame);
+            self.rely_on(level);
             answer
         } else {
-            let mut fixpoint = Fixpoint { subject, answers: Vec::new(), positions: HashMap::new() };
+            let mut fixpoint = Fixpoint::new(family);
             fixpoint.ask(question);
-            self.frames.push(Frame::Fixpoint(fixpoint));
+            self.assumptions.push(Assumption::Fixpoint(fixpoint));
             let answer = self.saturate();
-            self.frames.pop();
+            self.assumptions.pop();
             answer?
         };
-        self.doubt |= matches!(answer, Answer::Unlikely | Answer::Likely);
+        self.approximate |= matches!(answer, Answer::Unlikely | Answer::Likely);
         Ok(answer >= Answer::Likely)
     }
 
+    /// The fixed point that is being computed for `family`, with its level.
+    fn fixpoint_in_progress(&mut self, family: &Family) -> Option<(usize, &mut Fixpoint)> {
+        for (level, assumption) in self.assumptions.iter_mut().enumerate() {
+            if let Assumption::Fixpoint(fixpoint) = assumption
+                && fixpoint.family == *family
+            {
+                return Some((level, fixpoint));
+            }
+        }
+        None
+    }
+
+    /// The questions and answers of the innermost fixed point.
     fn answers(&mut self) -> &mut [(Question, Answer)] {
-        match self.frames.last_mut() {
-            Some(Frame::Fixpoint(fixpoint)) => &mut fixpoint.answers,
+        match self.assumptions.last_mut() {
+            Some(Assumption::Fixpoint(fixpoint)) => &mut fixpoint.answers,
             _ => &mut [],
         }
     }
 
     /// Applies the rules until nothing changes, and gives the answer to the first question.
-    /// Questions arise forwards and answers travel backwards, so each round goes both ways.
+    /// A question raises later ones, and their answers settle it. So each round goes through the
+    /// list forwards, to find new questions, and then backwards, to pass the answers on.
     fn saturate(&mut self) -> Result<Answer> {
         loop {
-            let (mut changed, mut count) = (false, 0);
+            let mut changed = false;
+            let mut count = 0;
             while count < self.answers().len() {
                 changed |= self.reconsider(count)?;
                 count += 1;
@@ -98,74 +79,22 @@ impl Evaluator {
         }
     }
 
-    /// Tells whether the answer to one question has changed.
+    /// Applies the rules to the question at `position`, and tells whether its answer has changed.
     fn reconsider(&mut self, position: usize) -> Result<bool> {
-        let ((head, mut args), old) = self.answers()[position].clone();
+        let (Question { head, mut args }, old) = self.answers()[position].clone();
         if old == Answer::Yes {
             return Ok(false);
         }
-        let body = match self.unfoldings.get(&head) {
-            Some(&known) => known,
-            None => *self.unfoldings.entry(head).or_insert(unfolding(head)?),
-        };
-        let new = match self.apart(|this| Ok(this.eval(body, &mut args)? == TRUE))? {
-            (false, false) => Answer::No,
-            (false, true) => Answer::Unlikely,
-            (true, true) => Answer::Likely,
-            (true, false) => Answer::Yes,
+        if !self.unfoldings.contains_key(&head) {
+            self.unfoldings.insert(head, unfolding(head)?);
+        }
+        let new = match self.check(self.unfoldings[&head], &mut args)? {
+            Outcome { value: false, approximate: false } => Answer::No,
+            Outcome { value: false, approximate: true } => Answer::Unlikely,
+            Outcome { value: true, approximate: true } => Answer::Likely,
+            Outcome { value: true, approximate: false } => Answer::Yes,
         };
         self.answers()[position].1 = old.max(new);
         Ok(new > old)
     }
-}
-
-/// That some rule of a predicate gives it for the arguments, which are loose indices.
-fn unfolding(head: Term) -> irisrs_kernel::Result<Term> {
-    let k = builtin();
-    let mut body = k.falsity.generic();
-    let Some(constant) = head.as_const() else { return Ok(body) };
-    let irisrs_kernel::Origin::Inductive(predicate) = constant.origin() else { return Ok(body) };
-    let arguments = head.ty().uncurry().0.into_iter().zip(1..);
-    let args: Vec<Var> = arguments
-        .map(|(ty, index)| Var { name: Name::new("arg"), index, meta: false, ty })
-        .collect();
-    for rule in predicate.rules()? {
-        let rule = rule.conclusion().instantiate_types(&types_at(constant, head))?;
-        body = k.or.apply(&[applies(rule, &args)?, body])?;
-    }
-    super::cases::with_indices(&args, body)
-}
-
-/// That `rule` concludes with `args`, and that its premises hold.
-fn applies(mut rule: Term, args: &[Var]) -> irisrs_kernel::Result<Term> {
-    let (k, mut vars, mut premises) = (builtin(), Vec::new(), Vec::new());
-    loop {
-        if let Some((var, body)) = open(rule, args.len() + vars.len())? {
-            vars.push(var);
-            rule = body;
-        } else if let Some((premise, body)) = rule.as_implies() {
-            premises.push(premise);
-            rule = body;
-        } else {
-            break;
-        }
-    }
-    let (mut same, mut conditions) = (Vec::new(), Vec::new());
-    for (pattern, &arg) in rule.spine().1.into_iter().zip(args) {
-        match vars.iter().position(|&var| pattern.as_var() == Some(var)) {
-            Some(position) => same.push((vars.remove(position), Term::var(arg))),
-            None => conditions.push(Term::equals(pattern, Term::var(arg))?),
-        }
-    }
-    conditions.extend(premises);
-    // Each variable is bound just before the first condition that mentions it.
-    let mut body = k.truth.generic();
-    for (position, &condition) in conditions.iter().enumerate().rev() {
-        body = k.and.apply(&[condition, body])?;
-        let is_new = |var: Var| !conditions[..position].iter().any(|earlier| earlier.has_free(var));
-        for &var in vars.iter().rev().filter(|&&var| condition.has_free(var) && is_new(var)) {
-            body = k.ex.apply(&[Term::lambda(&[var], body)?])?;
-        }
-    }
-    body.substitute(&same)
 }

@@ -1,19 +1,44 @@
 //! Runs the laws of an algebra, an update or a transition system on finitely many elements.
 //!
 //! The statement is a kernel term, and so are all the definitions in it: this module knows no
-//! algebra. Its leading quantifiers range over whole finite types or over listed elements. A
-//! quantifier further inside may range over an infinite type; then it is tried on samples, and
-//! what rests on that is marked as doubtful. Nothing here makes a theorem.
+//! algebra. The leading quantifiers of the statement range over whole finite types, or over
+//! elements that the user lists. A quantifier further inside may range over an infinite type. It is
+//! then tried on samples, and a failure that depends on them is [doubtful](Failure::doubtful).
+//! Nothing here makes a theorem.
+//!
+//! # Why this module has its own evaluator
+//!
+//! The [`evaluator`](crate::evaluator) of the explorer runs programs. It compiles a definition
+//! once, with its types erased, and refuses quantifiers, inductive predicates and equations between
+//! functions. Laws consist of just those. To evaluate `∀ x : A, φ x` one must know what `A` is at
+//! this call, so the evaluator here keeps the types, and interprets a polymorphic definition anew
+//! at each type. It also remembers the result of every application, notes which results depend on
+//! samples, and has values that stand for "any other value". In a common evaluator, each call that
+//! the explorer makes would pay for that bookkeeping. So the two share only what does not depend on
+//! how values are stored: `arithmetic.rs` and `constants.rs`.
+//!
+//! # The files, from the bottom up
+//!
+//! - `value`, `fixpoint` and `state` hold the evaluator's data.
+//! - `binders`, `cases` and `unfolding` rearrange terms, and evaluate nothing.
+//! - `evaluate`, `quantifiers`, `inductive`, `domains`, `samples` and `reify` are the evaluator.
+//!   Their methods call each other, as they must: a quantifier needs the values of a type, and the
+//!   values of a subtype are found by evaluating its predicate.
+//! - `search` and `chart` use the evaluator, for [`test()`] and [`chart()`].
 
+mod binders;
 mod cases;
 mod chart;
 mod domains;
 mod evaluate;
+mod fixpoint;
 mod inductive;
 mod quantifiers;
 mod reify;
 mod samples;
 mod search;
+mod state;
+mod unfolding;
 mod value;
 
 use irisrs_kernel::{Name, Term, Type, Var};

@@ -1,132 +1,184 @@
 //! Quantifiers, choice and equality.
 //!
-//! Over a large type, the body of a quantifier is first run on a generic value, which is taken to
-//! differ from whatever it is compared with. If the body asks nothing else of it, that run and one
-//! for each value compared cover the whole type. Otherwise the type is enumerated or sampled.
+//! A quantifier over an infinite type can often be decided exactly. Take `∀ n, n = 3 → φ n`. Its
+//! body is first run on a *generic* value, which is assumed to differ from whatever it is compared
+//! with. That run succeeds, and compares the value only with 3. So it stands for every `n` but 3,
+//! and one more run, for 3, covers the whole type. If the body does anything else with the generic
+//! value, such as adding 1 to it, the type is enumerated or sampled instead.
 
 use irisrs_kernel::budget::{self, deep};
-use irisrs_kernel::{Term, Type};
+use irisrs_kernel::{Const, Term, Type, builtin};
 
 use super::Error;
-use super::evaluate::{Evaluator, Frame, Result, Stop};
+use super::state::{Assumption, Evaluator, Result, Stop};
 use super::value::{Data, TRUE, Value};
 
 /// A type with at most this many values is enumerated at once.
 const FEW: usize = 16;
 
-type Instance<'a> = dyn FnMut(&mut Evaluator, Value) -> Result<bool> + 'a;
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Quantifier {
+    All,
+    Exists,
+}
+
+impl Quantifier {
+    #[inline]
+    pub fn of(constant: Const) -> Option<Quantifier> {
+        if constant == builtin().all {
+            Some(Quantifier::All)
+        } else if constant == builtin().ex {
+            Some(Quantifier::Exists)
+        } else {
+            None
+        }
+    }
+
+    /// The truth value with which a single instance settles the quantifier: a witness makes `∃`
+    /// true, and a counterexample makes `∀` false.
+    #[inline]
+    fn decisive(self) -> bool {
+        self == Quantifier::Exists
+    }
+}
+
+/// The body of a quantifier, which tells whether it holds of a value.
+type Body<'a> = dyn FnMut(&mut Evaluator, Value) -> Result<bool> + 'a;
+
+/// What the body of a quantifier did with a generic value.
+struct GenericRun {
+    /// Its truth value, if it came to one that is not approximate.
+    holds: Option<bool>,
+    /// The values that the generic one was assumed to differ from.
+    compared: Vec<Value>,
+}
 
 impl Evaluator {
-    /// `decisive` if `test` gives that for some item, and otherwise its opposite. One item that
-    /// gives it beyond doubt makes up for all doubts about the others.
+    /// Whether all `items`, or some, pass `test`. If one item settles that for certain, the result
+    /// is certain, even if the tests of other items were approximate.
     pub fn decide<T>(
         &mut self,
-        decisive: bool,
+        quantifier: Quantifier,
         items: impl IntoIterator<Item = T>,
         mut test: impl FnMut(&mut Self, T) -> Result<bool>,
     ) -> Result<bool> {
-        let (mut result, mut doubt) = (!decisive, false);
+        let decisive = quantifier.decisive();
+        let mut result = !decisive;
+        let mut approximate = false;
         for item in items {
             budget::spend(1)?;
-            let (holds, doubtful) = self.apart(|this| test(this, item))?;
-            if holds == decisive {
-                if !doubtful {
+            let outcome = self.isolated(|this| test(this, item))?;
+            if outcome.value == decisive {
+                if !outcome.approximate {
                     return Ok(decisive);
                 }
                 result = decisive;
             }
-            doubt |= doubtful;
+            approximate |= outcome.approximate;
         }
-        self.doubt |= doubt;
+        self.approximate |= approximate;
         Ok(result)
     }
 
-    /// Whether `instance` holds for some value of `ty`, or else for all.
-    pub fn quantify(&mut self, exists: bool, ty: Type, instance: &mut Instance) -> Result<bool> {
-        let whole = self.whole(ty)?;
-        if let Some(all) = whole.as_ref().filter(|all| all.len() <= FEW) {
-            return self.decide(exists, all.iter().copied(), instance);
+    /// Whether `body` holds for all values of `ty`, or for some.
+    pub fn quantify(&mut self, quantifier: Quantifier, ty: Type, body: &mut Body) -> Result<bool> {
+        let all = self.all_values(ty)?;
+        if let Some(all) = &all
+            && all.len() <= FEW
+        {
+            return self.decide(quantifier, all.iter().copied(), body);
         }
-        let (generic, mut first) = self.generically(instance)?;
-        if generic == Some(!exists) {
-            return self.decide(exists, first, instance);
+        let generic = self.run_on_generic(body)?;
+        if generic.holds == Some(!quantifier.decisive()) {
+            // Only a value that the generic one did not stand for can still settle the quantifier.
+            return self.decide(quantifier, generic.compared, body);
         }
-        first.extend(self.domains.at_hand(ty));
-        let others = match &whole {
-            Some(all) => all.clone(),
-            None => self.samples(ty)?,
-        };
-        let values = first.into_iter().chain(others.iter().copied());
-        let holds = self.decide(exists, values, instance)?;
-        self.doubt |= whole.is_none() && holds != exists;
+        let mut likeliest = generic.compared;
+        let current = self.domains.current.iter().filter(|(own, _)| *own == ty);
+        likeliest.extend(current.map(|&(_, value)| value));
+        let is_sampled = all.is_none();
+        let others = if let Some(all) = all { all } else { self.samples(ty)? };
+        let values = likeliest.into_iter().chain(others.iter().copied());
+        let holds = self.decide(quantifier, values, body)?;
+        self.approximate |= is_sampled && holds != quantifier.decisive();
         Ok(holds)
     }
 
-    /// What `instance` gives beyond doubt for a generic value, and what that was compared with.
-    fn generically(&mut self, instance: &mut Instance) -> Result<(Option<bool>, Vec<Value>)> {
-        let frame = self.frames.len();
-        let generic = self.values.make(Data::Generic(frame))?;
-        self.frames.push(Frame::Generic(Vec::new()));
-        let result = self.apart(|this| instance(this, generic));
-        let compared = match self.frames.pop() {
-            Some(Frame::Generic(compared)) => compared,
+    fn run_on_generic(&mut self, body: &mut Body) -> Result<GenericRun> {
+        let level = self.assumptions.len();
+        let generic = self.values.make(Data::Generic(level))?;
+        self.assumptions.push(Assumption::Differs(Vec::new()));
+        let result = self.isolated(|this| body(this, generic));
+        let compared = match self.assumptions.pop() {
+            Some(Assumption::Differs(compared)) => compared,
             _ => Vec::new(),
         };
-        match result {
-            Ok((holds, doubtful)) => Ok(((!doubtful).then_some(holds), compared)),
-            Err(Stop::Inspected(inspected)) if inspected == frame => Ok((None, compared)),
-            Err(stop) => Err(stop),
-        }
+        let holds = match result {
+            Ok(outcome) if outcome.approximate => None,
+            Ok(outcome) => Some(outcome.value),
+            Err(Stop::Inspected(inspected)) if inspected == level => None,
+            Err(stop) => return Err(stop),
+        };
+        Ok(GenericRun { holds, compared })
     }
 
     /// The value of `choose predicate`, which is certain only if there is nothing else to choose.
     pub fn choose(&mut self, head: Term, ty: Type, predicate: Value) -> Result<Value> {
-        let whole = self.whole(ty)?;
-        self.doubt |= whole.is_none();
+        let all = self.all_values(ty)?;
+        self.approximate |= all.is_none();
+        let candidates = if let Some(all) = all { all } else { self.samples(ty)? };
         let mut found = Vec::new();
-        for &value in whole.map_or_else(|| self.samples(ty), Ok)?.iter() {
+        for &value in candidates.iter() {
             if self.apply(predicate, value)? == TRUE {
                 found.push(value);
             }
         }
-        self.doubt |= found.len() > 1;
+        self.approximate |= found.len() > 1;
         Ok(*found.first().ok_or(Error::Unspecified(head))?)
     }
 
+    /// Whether two values of type `ty` are equal. Functions are, if they agree on all arguments.
     pub fn equal(&mut self, ty: Type, a: Value, b: Value) -> Result<bool> {
         if let Some(known) = self.compare(a, b)? {
             return Ok(known);
         }
-        deep(|| match (ty.as_fun(), self.values.data(a).clone(), self.values.data(b).clone()) {
-            (Some((from, to)), ..) => self.quantify(false, from, &mut |this, arg| {
-                let (x, y) = (this.apply(a, arg)?, this.apply(b, arg)?);
-                this.equal(to, x, y)
-            }),
-            (None, Data::Built(position, xs), Data::Built(other, ys)) if position == other => {
-                let fields =
-                    self.field_types(ty, position)?.into_iter().zip(xs.iter().zip(ys.iter()));
-                self.decide(false, fields, |this, (ty, (&x, &y))| this.equal(ty, x, y))
+        deep(|| {
+            if let Some((from, to)) = ty.as_fun() {
+                self.quantify(Quantifier::All, from, &mut |this, arg| {
+                    let left = this.apply(a, arg)?;
+                    let right = this.apply(b, arg)?;
+                    this.equal(to, left, right)
+                })
+            } else if let Data::Built(position, xs) = self.values.data(a).clone()
+                && let Data::Built(other, ys) = self.values.data(b).clone()
+                && position == other
+            {
+                let types = self.field_types(ty, position)?;
+                let fields = types.into_iter().zip(xs.iter().zip(ys.iter()));
+                self.decide(Quantifier::All, fields, |this, (ty, (&x, &y))| this.equal(ty, x, y))
+            } else {
+                Ok(false)
             }
-            _ => Ok(false),
         })
     }
 
-    /// Whether two values are equal, if that can be told without looking inside.
+    /// Whether two values are equal, if that can be told without looking inside. A generic value
+    /// differs from any older value, which is then noted in its assumption.
     fn compare(&mut self, a: Value, b: Value) -> Result<Option<bool>> {
-        if a == b || (self.values.is_plain(a) && self.values.is_plain(b)) {
+        if a == b || (self.values.is_canonical(a) && self.values.is_canonical(b)) {
             return Ok(Some(a == b));
         }
-        let frame = |value| match self.values.data(value) {
-            Data::Generic(frame) => Some(*frame),
+        let level_of = |value| match self.values.data(value) {
+            Data::Generic(level) => Some(*level),
             _ => None,
         };
-        let (generic, other) = if frame(a) > frame(b) { (a, b) } else { (b, a) };
-        let Some(frame) = frame(generic) else { return Ok(None) };
-        if self.values.generic(other) >= Some(frame) {
+        let (generic, other) = if level_of(a) > level_of(b) { (a, b) } else { (b, a) };
+        let Some(level) = level_of(generic) else { return Ok(None) };
+        if self.values.generic_level(other) >= Some(level) {
             return Err(self.inspected(other));
         }
-        self.rely_on(frame);
-        if let Some(Frame::Generic(compared)) = self.frames.get_mut(frame)
+        self.rely_on(level);
+        if let Some(Assumption::Differs(compared)) = self.assumptions.get_mut(level)
             && !compared.contains(&other)
         {
             compared.push(other);
@@ -134,6 +186,7 @@ impl Evaluator {
         Ok(Some(false))
     }
 
+    /// Applies a table with keys of type `from` to `arg`. `rest` is its value at all other keys.
     pub fn look_up(
         &mut self,
         from: Type,

@@ -3,11 +3,12 @@
 use irisrs_kernel::budget::deep;
 use irisrs_kernel::{Term, Type, Var, builtin};
 
-use super::evaluate::Evaluator;
+use super::state::Evaluator;
 use super::value::{Data, TRUE, Value};
+use crate::constants::{number_term, truth_term};
 
 impl Evaluator {
-    /// A term for `value`, unless it holds a function that is no table.
+    /// A term for `value`, unless it contains a function that is not stored as a table.
     pub fn reify(&self, ty: Type, value: Value) -> Option<Term> {
         let mut listed = self.domains.listed.get(&ty).into_iter().flatten();
         if let Some(&(_, term)) = listed.find(|(known, _)| *known == value) {
@@ -18,11 +19,9 @@ impl Evaluator {
     }
 
     fn spell_out(&self, ty: Type, value: Value) -> Option<Term> {
-        let k = builtin();
         match self.values.data(value) {
-            Data::Truth(holds) => Some(if *holds { k.truth } else { k.falsity }.generic()),
-            Data::Number(n) if ty == k.nat => Some(Term::nat(n.magnitude().clone())),
-            Data::Number(n) => Some(Term::int((**n).clone())),
+            Data::Truth(holds) => Some(truth_term(*holds)),
+            Data::Number(number) => Some(number_term((**number).clone(), ty)),
             Data::Text(text) => Some(*text),
             Data::Built(position, fields) => {
                 let head = *self.constructors(ty).ok()?.get(*position)?;
@@ -34,12 +33,13 @@ impl Evaluator {
                 head.apply(&fields.collect::<Option<Vec<_>>>()?).ok()
             }
             Data::Table(from, entries, rest) => {
-                let (x, to) = (Var::named("x", *from), ty.as_fun()?.1);
+                let x = Var::named("x", *from);
+                let to = ty.as_fun()?.1;
                 let rest = rest.or(entries.last().map(|&(_, last)| last))?;
                 let mut body = self.reify(to, rest)?;
                 for &(key, value) in entries.iter().rev().filter(|(_, value)| *value != rest) {
                     let test = Term::equals(Term::var(x), self.reify(*from, key)?).ok()?;
-                    body = k.ite.apply(&[test, self.reify(to, value)?, body]).ok()?;
+                    body = builtin().ite.apply(&[test, self.reify(to, value)?, body]).ok()?;
                 }
                 Term::lambda(&[x], body).ok()
             }

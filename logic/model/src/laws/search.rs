@@ -4,17 +4,19 @@
 use std::ops::ControlFlow;
 
 use irisrs_kernel::budget::{self, deep};
-use irisrs_kernel::{Term, Var, builtin};
+use irisrs_kernel::{Term, Type, Var, builtin};
 use irisrs_syntax::Scope;
 
-use super::cases::{Case, cases, with_indices};
-use super::evaluate::{Evaluator, Result, Stop};
-use super::value::{TRUE, Value};
-use super::{Coverage, Error, Failure, INDICES, MAX_INSTANCES, MAX_STEPS};
-use super::{Range, Verdict};
+use super::binders::with_indices;
+use super::cases::{Case, cases};
+use super::domains::Lists;
+use super::state::{Evaluator, Outcome, Result, Stop};
+use super::value::Value;
+use super::{Coverage, Error, Failure, INDICES, MAX_INSTANCES, MAX_STEPS, Range, Verdict};
 
-/// Tests the closed proposition `statement`. A variable whose type some of `elements` have ranges
-/// over those, and any other over all that can be built from them and from finite types.
+/// Tests the closed proposition `statement`. If some of `elements` have the type of a variable, it
+/// ranges over those. Otherwise it ranges over all values that can be built from `elements` and
+/// from finite types.
 pub fn test(
     scope: &Scope,
     statement: Term,
@@ -47,7 +49,9 @@ struct Plan {
 }
 
 enum Step {
+    /// Goes on once for each of these values of the variable.
     Try(Var, Vec<Value>),
+    /// Goes on only if this premise holds.
     Assume(Term),
 }
 
@@ -56,7 +60,7 @@ impl Search {
         self.evaluator.list(elements)?;
         for &term in elements.iter().chain([&statement]) {
             let mut mentioned = std::mem::take(&mut self.evaluator.domains.mentioned);
-            self.collect(term, &[], &mut Vec::new(), &mut mentioned)?;
+            self.add_mentioned(term, &[], &mut Vec::new(), &mut mentioned)?;
             self.evaluator.domains.mentioned = mentioned;
             self.evaluator.domains.samples.clear();
         }
@@ -70,20 +74,20 @@ impl Search {
     }
 
     /// Adds to `found` the data that `term` mentions, when `vars` have the values `env`.
-    fn collect(
+    fn add_mentioned(
         &mut self,
         term: Term,
         vars: &[Var],
         env: &mut Vec<Value>,
-        found: &mut Vec<(irisrs_kernel::Type, Value)>,
+        found: &mut Vec<(Type, Value)>,
     ) -> Result<()> {
         let is_data = |part: &Term| {
             part.loose() == 0 && part.ty() != builtin().prop && part.ty().as_fun().is_none()
         };
         for part in term.subterms(|_| true).filter(is_data) {
             let indexed = with_indices(vars, part)?;
-            match self.evaluator.apart(|evaluator| evaluator.eval(indexed, env)) {
-                Ok((value, _)) => self.evaluator.parts(part.ty(), value, found)?,
+            match self.evaluator.isolated(|evaluator| evaluator.eval(indexed, env)) {
+                Ok(outcome) => self.evaluator.add_parts(part.ty(), outcome.value, found)?,
                 // It may stand in a branch that is never taken.
                 Err(Stop::Failed(Error::Undefined(_) | Error::Unspecified(_))) => {}
                 Err(stop) => return Err(stop),
@@ -92,9 +96,13 @@ impl Search {
         Ok(())
     }
 
+    /// Orders the variables and the premises of `case`, so that each premise comes as early as it
+    /// can.
     fn plan(&mut self, case: Case) -> Result<Plan> {
-        let (mut order, mut steps) = (Vec::new(), Vec::new());
-        let (mut instances, mut widest) = (1_usize, 0);
+        let mut order = Vec::new();
+        let mut steps = Vec::new();
+        let mut instances = 1_usize;
+        let mut widest = 0;
         for (position, &part) in case.premises.iter().chain([&case.conclusion]).enumerate() {
             for &var in &case.vars {
                 if part.has_free(var) && !order.contains(&var) {
@@ -112,16 +120,21 @@ impl Search {
         if case.premises.is_empty() && instances > MAX_INSTANCES {
             return Err(Error::TooManyInstances(case.law, widest).into());
         }
-        self.coverage.laws.extend(case.law.filter(|law| !self.coverage.laws.contains(law)));
+        if let Some(law) = case.law
+            && !self.coverage.laws.contains(&law)
+        {
+            self.coverage.laws.push(law);
+        }
         Ok(Plan { conclusion: with_indices(&order, case.conclusion)?, case, order, steps })
     }
 
+    /// The values to try for `var`. They are also noted in the coverage.
     fn range(&mut self, case: &Case, var: Var) -> Result<Vec<Value>> {
         if case.is_index(var) {
             self.coverage.indexed = true;
             return (0..INDICES).map(|n| Ok(self.evaluator.values.number(n)?)).collect();
         }
-        let domain = self.evaluator.enumerate(var.ty, true, &mut Vec::new())?;
+        let domain = self.evaluator.enumerate(var.ty, Lists::Use, &mut Vec::new())?;
         let range = Range { ty: var.ty, size: domain.values.len(), whole: domain.whole };
         if !self.coverage.ranges.contains(&range) {
             self.coverage.ranges.push(range);
@@ -129,20 +142,21 @@ impl Search {
         Ok(domain.values)
     }
 
-    /// Goes on from the step `at`. With `doubt`, the premises so far rest on samples.
+    /// Runs `plan` from the step `at` on, and breaks off at a certain failure. `approximate` says
+    /// whether one of the premises so far holds only approximately.
     fn descend(
         &mut self,
         plan: &Plan,
         at: usize,
         env: &mut Vec<Value>,
-        doubt: bool,
+        approximate: bool,
     ) -> Result<ControlFlow<Failure>> {
         deep(|| match plan.steps.get(at) {
             Some(Step::Try(var, values)) => {
                 for &value in values {
                     env.push(value);
                     self.evaluator.domains.current.push((var.ty, value));
-                    let flow = self.descend(plan, at + 1, env, doubt)?;
+                    let flow = self.descend(plan, at + 1, env, approximate)?;
                     self.evaluator.domains.current.pop();
                     env.pop();
                     if flow.is_break() {
@@ -151,47 +165,66 @@ impl Search {
                 }
                 Ok(ControlFlow::Continue(()))
             }
-            Some(&Step::Assume(premise)) => match self.holds(premise, env)? {
-                (true, doubtful) => self.descend(plan, at + 1, env, doubt || doubtful),
-                (false, _) => Ok(ControlFlow::Continue(())),
-            },
-            None => self.conclude(plan, env, doubt),
+            Some(&Step::Assume(premise)) => {
+                let premise = self.check(premise, env)?;
+                if !premise.value {
+                    return Ok(ControlFlow::Continue(()));
+                }
+                self.descend(plan, at + 1, env, approximate || premise.approximate)
+            }
+            None => self.conclude(plan, env, approximate),
         })
     }
 
-    fn holds(&mut self, prop: Term, env: &mut Vec<Value>) -> Result<(bool, bool)> {
-        let (value, doubt) = self.evaluator.apart(|evaluator| evaluator.eval(prop, env))?;
-        self.coverage.sampled |= doubt;
-        Ok((value == TRUE, doubt))
+    fn check(&mut self, prop: Term, env: &mut Vec<Value>) -> Result<Outcome<bool>> {
+        let outcome = self.evaluator.check(prop, env)?;
+        self.coverage.sampled |= outcome.approximate;
+        Ok(outcome)
     }
 
+    /// Checks the conclusion of an instance whose premises hold.
     fn conclude(
         &mut self,
         plan: &Plan,
         env: &mut Vec<Value>,
-        doubt: bool,
+        approximate_premises: bool,
     ) -> Result<ControlFlow<Failure>> {
         self.coverage.instances += 1;
-        let mut result = self.holds(plan.conclusion, env)?;
-        if result == (false, true) && self.doubtful.is_none() {
-            // A missing witness may be among the values that the conclusion computes.
-            let mut more = self.evaluator.domains.current.clone();
-            self.collect(plan.case.conclusion, &plan.order, env, &mut more)?;
-            let current = std::mem::replace(&mut self.evaluator.domains.current, more);
-            self.evaluator.rethinks = true;
-            result = self.holds(plan.conclusion, env)?;
-            (self.evaluator.domains.current, self.evaluator.rethinks) = (current, false);
+        let mut conclusion = self.check(plan.conclusion, env)?;
+        if !conclusion.value && conclusion.approximate && self.doubtful.is_none() {
+            conclusion = self.check_with_more_witnesses(plan, env)?;
         }
-        match (result.0, doubt || result.1) {
-            (false, false) => return Ok(ControlFlow::Break(self.failure(plan, env, false)?)),
-            (false, true) if self.doubtful.is_none() => {
-                self.doubtful = Some(self.failure(plan, env, true)?);
-            }
-            _ => {}
+        if conclusion.value {
+            return Ok(ControlFlow::Continue(()));
+        }
+        let doubtful = approximate_premises || conclusion.approximate;
+        if !doubtful {
+            return Ok(ControlFlow::Break(self.failure(plan, env, doubtful)?));
+        }
+        if self.doubtful.is_none() {
+            self.doubtful = Some(self.failure(plan, env, doubtful)?);
         }
         Ok(ControlFlow::Continue(()))
     }
 
+    /// Checks the conclusion again. This time its quantifiers also try the values of its own
+    /// subterms, since a witness that the samples lack may be among those.
+    fn check_with_more_witnesses(
+        &mut self,
+        plan: &Plan,
+        env: &mut Vec<Value>,
+    ) -> Result<Outcome<bool>> {
+        let mut witnesses = self.evaluator.domains.current.clone();
+        self.add_mentioned(plan.case.conclusion, &plan.order, env, &mut witnesses)?;
+        let usual = std::mem::replace(&mut self.evaluator.domains.current, witnesses);
+        self.evaluator.remembers_approximations = false;
+        let outcome = self.check(plan.conclusion, env);
+        self.evaluator.remembers_approximations = true;
+        self.evaluator.domains.current = usual;
+        outcome
+    }
+
+    /// The instance `env` of `plan`, with its values as terms.
     fn failure(&mut self, plan: &Plan, env: &mut Vec<Value>, doubtful: bool) -> Result<Failure> {
         let mut shown = |term: Term| -> Result<Option<Term>> {
             let value = self.evaluator.eval(with_indices(&plan.order, term)?, env)?;
@@ -200,12 +233,14 @@ impl Search {
         let Case { law, conclusion, .. } = plan.case;
         let mut values = Vec::new();
         for &var in plan.case.vars.iter().filter(|var| plan.order.contains(var)) {
-            values.extend(shown(Term::var(var))?.map(|value| (var, value)));
+            if let Some(value) = shown(Term::var(var))? {
+                values.push((var, value));
+            }
         }
-        let sides = match conclusion.as_eq() {
-            Some((left, right)) => shown(left)?.zip(shown(right)?),
-            None => None,
-        };
+        let mut sides = None;
+        if let Some((left, right)) = conclusion.as_eq() {
+            sides = shown(left)?.zip(shown(right)?);
+        }
         Ok(Failure { law, values, conclusion, sides, doubtful })
     }
 }

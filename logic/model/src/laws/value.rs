@@ -1,4 +1,5 @@
-//! The values of terms. They are interned, and do not know their types.
+//! The values of terms. Equal data are stored once, so a [`Value`] is only a number. A value does
+//! not know its type.
 
 use std::rc::Rc;
 
@@ -34,16 +35,17 @@ pub(super) enum Data {
     /// A function from this type by its entries, with its value elsewhere. Without that, the keys
     /// are all the values of the type, in the order of their enumeration.
     Table(Type, Rc<[(Value, Value)]>, Option<Value>),
-    /// Any value but those that it has been compared with, for the quantifier in this frame.
+    /// Any value but those that it has been compared with, for the quantifier at this level.
     Generic(usize),
 }
 
 struct Node {
     data: Data,
-    /// Whether no other plain value of its type is equal to it.
-    plain: bool,
-    /// The latest frame whose generic value is part of it.
-    generic: Option<usize>,
+    /// Whether it has only one representation. Two such values are equal only if they are the same.
+    /// Functions are not like that: `λ x, x + 0` and `λ x, x` are equal, but stored apart.
+    canonical: bool,
+    /// The highest level of a generic value that is part of it.
+    generic_level: Option<usize>,
 }
 
 pub(super) struct Values {
@@ -75,18 +77,18 @@ impl Values {
 
     fn add(&mut self, data: Data) -> Value {
         let parts = parts(&data);
-        let may_be_plain = !matches!(
+        let may_be_canonical = !matches!(
             data,
             Data::Closure(..) | Data::Partial(..) | Data::Table(.., Some(_)) | Data::Generic(_)
         );
-        let plain = may_be_plain && parts.iter().all(|&part| self.is_plain(part));
-        let generic = match data {
-            Data::Generic(frame) => Some(frame),
-            _ => parts.iter().filter_map(|&part| self.generic(part)).max(),
+        let canonical = may_be_canonical && parts.iter().all(|&part| self.is_canonical(part));
+        let generic_level = match data {
+            Data::Generic(level) => Some(level),
+            _ => parts.iter().filter_map(|&part| self.generic_level(part)).max(),
         };
         let value = Value(self.nodes.len() as u32);
         self.known.insert(data.clone(), value);
-        self.nodes.push(Node { data, plain, generic });
+        self.nodes.push(Node { data, canonical, generic_level });
         value
     }
 
@@ -94,15 +96,16 @@ impl Values {
         &self.nodes[value.0 as usize].data
     }
 
-    pub fn is_plain(&self, value: Value) -> bool {
-        self.nodes[value.0 as usize].plain
+    pub fn is_canonical(&self, value: Value) -> bool {
+        self.nodes[value.0 as usize].canonical
     }
 
-    pub fn generic(&self, value: Value) -> Option<usize> {
-        self.nodes[value.0 as usize].generic
+    pub fn generic_level(&self, value: Value) -> Option<usize> {
+        self.nodes[value.0 as usize].generic_level
     }
 }
 
+/// The values that `data` is built from.
 fn parts(data: &Data) -> Vec<Value> {
     match data {
         Data::Built(_, parts) | Data::Closure(_, parts) | Data::Partial(_, parts) => parts.to_vec(),

@@ -7,6 +7,7 @@ use hashbrown::HashMap;
 use irisrs_kernel::{Const, Literal, Name, Origin, Term, Type, Var, View, budget, builtin};
 
 use super::{Error, Result};
+use crate::constants::specialise;
 
 /// A term, ready to be evaluated.
 #[derive(Debug)]
@@ -88,10 +89,11 @@ pub(crate) fn constant(name: &str) -> Const {
 #[rustfmt::skip]
 static PRIMITIVES: LazyLock<HashMap<Const, Primitive>> = LazyLock::new(|| {
     use Primitive::*;
-    let k = builtin();
+    let kernel = builtin();
     let pure = [
-        (k.truth, True), (k.falsity, False), (k.and, And), (k.or, Or), (k.implies, Implies),
-        (k.eq, Equal), (k.int_le, AtMost), (k.of_nat, OfNat),
+        (kernel.truth, True), (kernel.falsity, False), (kernel.and, And), (kernel.or, Or),
+        (kernel.implies, Implies), (kernel.eq, Equal),
+        (kernel.int_le, AtMost), (kernel.of_nat, OfNat),
     ];
     let connectives = [
         ("entails", Entails), ("bi_false", BiFalse), ("bi_true", BiTrue), ("emp", Emp),
@@ -101,7 +103,8 @@ static PRIMITIVES: LazyLock<HashMap<Const, Primitive>> = LazyLock::new(|| {
         ("bi_valid", Valid), ("stopped", Stopped), ("ownI", Invariant), ("pvs", ViewShift),
         ("psvs", StepShift), ("wp", Wp),
     ];
-    pure.into_iter().chain(connectives.map(|(name, primitive)| (constant(name), primitive))).collect()
+    let connectives = connectives.map(|(name, primitive)| (constant(name), primitive));
+    pure.into_iter().chain(connectives).collect()
 });
 
 fn quantifier(head: Const) -> Option<Quantifier> {
@@ -181,9 +184,7 @@ impl Compiler {
         }
         match called.origin() {
             Origin::Defined(body) => {
-                let mut types = Vec::new();
-                called.ty().matches(head.ty(), &mut types);
-                let body = body.instantiate_types(&types)?;
+                let body = specialise(body, head)?;
                 if called != constant("is_cmra") {
                     return self.compile(body.apply(args)?);
                 }
@@ -205,7 +206,8 @@ impl Compiler {
                     let (registers, fields): (_, Vec<Term>) =
                         fields.map(|ty| self.fresh(ty)).unzip();
                     let body = branch.apply(&fields)?;
-                    if let (Some(at), 1) = (fields.iter().position(|&f| f == body), branches.len())
+                    if branches.len() == 1
+                        && let Some(at) = fields.iter().position(|&f| f == body)
                     {
                         return Ok(Code::Field(
                             Box::new(self.compile(args[0])?),

@@ -49,15 +49,17 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// Tests of algebras by the table's own definitions: `is_cmra`, and if `unital` also
-    /// `cmra_is_unit` of the first element.
+    /// A function that tells whether an algebra is lawful, by the kernel's own definition
+    /// `is_cmra`. If `unital`, the first element must also satisfy `cmra_is_unit`.
     pub(crate) fn laws(
         model: &'a Model,
         unital: bool,
     ) -> Result<impl FnMut(&Algebra) -> Result<bool>> {
-        let (mut compiler, is_unit) = (Compiler::default(), constant("cmra_is_unit").generic());
+        let mut compiler = Compiler::default();
+        let is_unit = constant("cmra_is_unit").generic();
         let types = is_unit.ty().uncurry().0;
-        let [m, unit] = [0, 1].map(|at| Term::var(compiler.variable(Name::new("x"), types[at])));
+        let m = Term::var(compiler.variable(Name::new("x"), types[0]));
+        let unit = Term::var(compiler.variable(Name::new("x"), types[1]));
         let mut laws = constant("is_cmra").apply(&[m])?;
         if unital {
             laws = builtin().and.apply(&[is_unit.apply(&[m, unit])?, laws])?;
@@ -92,15 +94,16 @@ impl<'a> Evaluator<'a> {
     }
 
     fn enumerate(&mut self, ty: Type, limit: usize) -> Option<Domain> {
-        let k = builtin();
+        let kernel = builtin();
         match ty.view() {
-            _ if ty == k.prop => Some(Rc::new([Value::Truth(false), Value::Truth(true)])),
-            _ if ty == k.nat => Some(numbers(self.model.depth() + 1)),
-            _ if ty == k.iprop => {
+            _ if ty == kernel.prop => Some(Rc::new([Value::Truth(false), Value::Truth(true)])),
+            _ if ty == kernel.nat => Some(numbers(self.model.depth() + 1)),
+            _ if ty == kernel.iprop => {
                 Some(self.model.assertions(limit)?.into_iter().map(Value::from).collect())
             }
             TypeView::Fun(from, to) => {
-                let (from, to) = (self.domain_within(from, limit)?, self.domain_within(to, limit)?);
+                let from = self.domain_within(from, limit)?;
+                let to = self.domain_within(to, limit)?;
                 let choices = vec![to; from.len()];
                 let tables = tuples(&choices, limit)?;
                 Some(tables.map(|results| Value::Function(from.clone(), results)).collect())
@@ -219,7 +222,8 @@ impl<'a> Evaluator<'a> {
             AtMost => self.value(&args[0])?.number() <= self.value(&args[1])?.number(),
             OfNat => return self.value(&args[0]),
             Equal | Entails => {
-                let (left, right) = (self.value(&args[0])?, self.value(&args[1])?);
+                let left = self.value(&args[0])?;
+                let right = self.value(&args[1])?;
                 let holds = match primitive {
                     Equal => left == right,
                     _ => left.assertion().entails(right.assertion()),
@@ -231,11 +235,12 @@ impl<'a> Evaluator<'a> {
             }
             Wand => {
                 // Most wands under a `∀` start from a false fact, and need no right side.
-                let (left, model) = (self.value(&args[0])?, self.model);
-                return Ok(Value::from(match left.assertion().satisfiable(0) {
-                    true => model.wand(left.assertion(), self.value(&args[1])?.assertion()),
-                    false => model.truth(),
-                }));
+                let left = self.value(&args[0])?;
+                let model = self.model;
+                if !left.assertion().satisfiable(0) {
+                    return Ok(model.truth().into());
+                }
+                return Ok(model.wand(left.assertion(), self.value(&args[1])?.assertion()).into());
             }
             _ => {
                 let args = self.values(args)?;
@@ -246,7 +251,8 @@ impl<'a> Evaluator<'a> {
 
     fn connective(&mut self, primitive: Primitive, args: &[Value]) -> Result<Assertion> {
         use Primitive::*;
-        let (model, p) = (self.model, |at: usize| args[at].assertion());
+        let model = self.model;
+        let p = |at: usize| args[at].assertion();
         Ok(match primitive {
             BiFalse => model.falsity(),
             BiTrue => model.truth(),
@@ -262,10 +268,12 @@ impl<'a> Evaluator<'a> {
             Later => model.later(p(0)),
             Own => {
                 let mut places = model.shape().ghosts.iter().zip(&self.ghosts);
-                match places.position(|(ghost, m)| ghost.name == args[1].number() && *m == args[0])
-                {
-                    Some(place) => model.own(place, args[2].number()),
-                    None => model.falsity(),
+                let place =
+                    places.position(|(ghost, m)| ghost.name == args[1].number() && *m == args[0]);
+                if let Some(place) = place {
+                    model.own(place, args[2].number())
+                } else {
+                    model.falsity()
                 }
             }
             OwnLinear if args[0] == self.linear => model.ownl(args[1].number()),

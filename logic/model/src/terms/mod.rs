@@ -2,6 +2,9 @@
 //!
 //! Only the primitive constants are interpreted here. A defined constant, such as `is_cmra` or
 //! `Timeless`, means what the kernel says that it abbreviates.
+//!
+//! This evaluator is not that of [`laws`](crate::laws), because it gives terms another meaning:
+//! here `nat` ends at the model's depth, and an assertion is a set of worlds.
 
 mod compile;
 mod evaluate;

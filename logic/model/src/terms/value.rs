@@ -58,15 +58,17 @@ impl Value {
     }
 
     fn option(number: Option<usize>) -> Value {
-        match number {
-            Some(number) => Value::Data(SOME, Rc::new([Value::Number(number)])),
-            None => Value::Data(NONE, Rc::new([])),
+        if let Some(number) = number {
+            Value::Data(SOME, Rc::new([Value::Number(number)]))
+        } else {
+            Value::Data(NONE, Rc::new([]))
         }
     }
 
     /// The `cmra` record of `algebra`, at the indices up to `depth`.
     pub(crate) fn algebra(algebra: &Algebra, depth: usize) -> Value {
-        let (indices, all) = (numbers(depth + 1), numbers(algebra.size()));
+        let indices = numbers(depth + 1);
+        let all = numbers(algebra.size());
         let relation = |table: &[Vec<Indices>]| {
             let row = |n, x: usize| Value::table(&all, |y| Value::Truth(table[x][y].has(n)));
             Value::table(&indices, |n| Value::table(&all, |x| row(n, x)))
@@ -86,7 +88,8 @@ impl Value {
     /// The `language` record of `language`, with this expression for each value.
     pub(crate) fn language(language: &Language, of_val: &[usize]) -> Value {
         let size = language.to_val.len();
-        let (exprs, states) = (numbers(size), numbers(language.state_interp.len()));
+        let exprs = numbers(size);
+        let states = numbers(language.state_interp.len());
         let forks: Domain = (0..=size).map(|e| Value::option((e < size).then_some(e))).collect();
         let never = Value::table(&forks, |_| Value::Truth(false));
         let between = |from, to| {
@@ -117,7 +120,8 @@ impl Value {
                 row.parts().iter().enumerate().map(move |(state, result)| ((e, state), result))
             })
         }
-        let (fields, mut steps) = (self.parts(), Vec::new());
+        let fields = self.parts();
+        let mut steps = Vec::new();
         let to_val = fields[1].parts().iter().map(|v| v.parts().first().map(Value::number));
         let to_val: Vec<Option<usize>> = to_val.collect();
         for (from, targets) in configurations(&fields[2]) {
@@ -151,15 +155,16 @@ impl Value {
     /// The result of this function for `argument`.
     pub(crate) fn apply(&self, argument: &Value) -> Result<&Value> {
         let Value::Function(domain, results) = self else { unreachable!("terms are well typed") };
-        match *argument {
-            Value::Number(at) if matches!(domain.get(at), Some(&Value::Number(key)) if key == at) => {
-                Ok(&results[at])
-            }
-            _ => match domain.iter().position(|key| key == argument) {
-                Some(at) => Ok(&results[at]),
-                None => Err(Error::Outside),
-            },
+        // In most domains, a number stands at its own position.
+        if let Value::Number(at) = *argument
+            && matches!(domain.get(at), Some(&Value::Number(key)) if key == at)
+        {
+            return Ok(&results[at]);
         }
+        let Some(at) = domain.iter().position(|key| key == argument) else {
+            return Err(Error::Outside);
+        };
+        Ok(&results[at])
     }
 
     pub(crate) fn truth(&self) -> bool {

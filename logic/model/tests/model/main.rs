@@ -1,6 +1,7 @@
 //! The finite models against the rules, and against statements that they must refute.
 
 mod adequacy;
+mod arithmetic;
 mod errata;
 mod mutants;
 mod rules;
@@ -16,7 +17,8 @@ static SUITE: LazyLock<Suite> = LazyLock::new(|| Suite::new(1).unwrap());
 
 /// The constants of the rules, and notations for them.
 static SCOPE: LazyLock<Scope> = LazyLock::new(|| {
-    let (mut scope, script) = (Scope::new(), include_str!("notations.irisrs"));
+    let mut scope = Scope::new();
+    let script = include_str!("notations.irisrs");
     let mut constants = irisrs_rules::constants();
     for datatype in irisrs_rules::datatypes() {
         scope.declare(&Declaration::Type(datatype.con()));

@@ -16,7 +16,8 @@ const MODALITIES: [(&str, &str); 3] =
 
 /// The variables, and the premises followed by the conclusion.
 fn opened(mut statement: Term) -> (Vec<Var>, Vec<Term>) {
-    let (mut variables, mut parts) = (Vec::new(), Vec::new());
+    let mut variables = Vec::new();
+    let mut parts = Vec::new();
     while let Some(predicate) = statement.as_forall() {
         let variable = bound_by(predicate, variables.len());
         variables.push(variable);
@@ -93,7 +94,8 @@ fn mutants(rule: Term) -> Vec<(String, Term)> {
 fn racing(mutant: Term) -> Term {
     let (variables, _) = opened(mutant);
     let named = |name: &str| *variables.iter().find(|var| var.name.as_str() == name).unwrap();
-    let (own, mask) = (SCOPE.constant("own").unwrap(), named("E").ty);
+    let own = SCOPE.constant("own").unwrap();
+    let mask = named("E").ty;
     let fields = ["M", "γ", "a"].into_iter().zip(own.ty().uncurry().0);
     let q = own.apply(&Vec::from_iter(fields.map(|(x, ty)| Term::var(Var::named(x, ty))))).unwrap();
     let set = |name| SCOPE.constant(name).unwrap().at(mask).unwrap();
@@ -117,7 +119,9 @@ fn each_mutant_is_refuted_or_listed_as_sound() {
         let (rule, changes) = names.split_once(", ").unwrap();
         listed.extend(changes.split(", ").map(|change| format!("{rule}, {change}")));
     }
-    let (mut total, sound, mut wrong) = (0, listed.len(), Vec::new());
+    let mut total = 0;
+    let sound = listed.len();
+    let mut wrong = Vec::new();
     for rule in evaluated_rules() {
         for (change, mutant) in mutants(rule.theorem.conclusion()) {
             let name = format!("{}, {change}", rule.name);

@@ -19,7 +19,8 @@ fn agree(
     let small = |model: &Model| model.affine().size() <= 20 && model.shape().spare.is_none();
     for (name, model) in SUITE.models().iter().filter(|(_, model)| small(model)) {
         for _ in 0..4 {
-            let (p, q) = (sample(&mut random, model), sample(&mut random, model));
+            let p = sample(&mut random, model);
+            let q = sample(&mut random, model);
             let result = connective(model, &p, &q);
             for world in model.truth().worlds() {
                 assert_eq!(result.holds(world), clause(model, &p, &q, world), "{name}, {world:?}");
@@ -33,7 +34,8 @@ fn valid(model: &Model, World { n, a, b }: World) -> bool {
 }
 
 fn joined(model: &Model, world: World, other: World) -> World {
-    let (a, b) = (model.affine().op[world.a][other.a], model.linear().op[world.b][other.b]);
+    let a = model.affine().op[world.a][other.a];
+    let b = model.linear().op[world.b][other.b];
     World { n: other.n, a, b }
 }
 
@@ -94,7 +96,9 @@ fn a_step_shift_steps_the_linear_resource() {
 fn every_connective_gives_a_uniform_predicate() {
     let mut random = Random::new(0);
     for (name, model) in SUITE.models() {
-        let (p, q, top) = (sample(&mut random, model), sample(&mut random, model), model.top());
+        let p = sample(&mut random, model);
+        let q = sample(&mut random, model);
+        let top = model.top();
         let results = [
             model.sep(&p, &q),
             model.wand(&p, &q),
