@@ -6,7 +6,6 @@ use hashbrown::HashSet;
 use irisrs_kernel::{Term, TypeVar};
 use irisrs_syntax::{NoLocals, Scope, print_faithful};
 
-use crate::item::Item;
 use crate::module::Module;
 use crate::project::Checked;
 use crate::session::printing;
@@ -29,14 +28,14 @@ impl Library {
             if irisrs_proofs::module(module.name.as_str()) == Some(source.text())
                 && module.imports.iter().all(|import| library.has(import))
             {
-                library.0.insert(Arc::as_ptr(module).addr());
+                library.0.insert(module.address());
             }
         }
         library
     }
 
     fn has(&self, module: &Arc<Module>) -> bool {
-        self.0.contains(&Arc::as_ptr(module).addr())
+        self.0.contains(&module.address())
     }
 
     /// The wording for what is in force after importing `modules`.
@@ -46,7 +45,7 @@ impl Library {
         let mut world = World::initial();
         known.into_iter().for_each(|module| module.apply_to(&mut world));
         for item in own.into_iter().flat_map(|module| module.items()).rev() {
-            if let Item::Declaration(declaration) = item {
+            if let Some(declaration) = item.declaration() {
                 world.scope.declare_behind(declaration);
             }
         }

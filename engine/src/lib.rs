@@ -15,14 +15,16 @@ pub mod cli;
 pub mod project;
 pub mod script;
 
+mod catalogue;
 mod command;
 mod diagnostic;
 mod drawing;
 mod header;
+mod identity;
 mod item;
-mod library;
 mod lsp;
 mod module;
+mod opening;
 mod outline;
 mod pages;
 mod sentence;

@@ -8,12 +8,15 @@ use irisrs_kernel::{Const, Datatype, Error, Name, Result, budget, builtin};
 use irisrs_syntax::{Declaration, Fact};
 
 use crate::diagnostic::Diagnostic;
-use crate::item::Item;
+use crate::header::Request;
+use crate::item::{Item, Target};
 use crate::world::World;
 
 /// A checked script. It does not depend on where the script is.
 pub struct Module {
     pub(crate) name: Name,
+    /// A hash of its name, its text and its imports. Two modules may share a name, but not this.
+    pub(crate) fingerprint: usize,
     pub(crate) imports: Vec<Arc<Module>>,
     /// Those of a cached module are read only if it is imported by one that is checked.
     contents: LazyLock<Contents, Box<dyn FnOnce() -> Contents + Send>>,
@@ -23,8 +26,10 @@ pub struct Module {
     pub(crate) complete: bool,
     /// Whether it and all its imports are free of errors.
     pub(crate) sound: bool,
-    /// What is in force after importing it and nothing else.
+    /// What is in force after importing it and nothing else, in edition 1.
     world: OnceLock<World>,
+    /// The same in an edition that opens modules.
+    pub(crate) opened_world: OnceLock<World>,
 }
 
 struct Contents {
@@ -71,6 +76,13 @@ impl Imports {
         self.prelude.iter().chain(self.required.iter().map(|(_, import)| import))
     }
 
+    /// What `request` stands for.
+    pub(crate) fn of(&self, request: &Request) -> Option<&Import> {
+        let filed_under = |key: Name| self.required.iter().find(|(known, _)| *known == key);
+        let found = filed_under(request.key_in_package()).or_else(|| filed_under(request.name()));
+        found.map(|(_, import)| import)
+    }
+
     /// The modules that were found.
     pub(crate) fn modules(&self) -> Vec<Arc<Module>> {
         self.all().flatten().cloned().collect()
@@ -85,23 +97,25 @@ impl Imports {
 impl Module {
     pub(crate) fn new(
         name: Name,
+        source: &str,
         imports: &Imports,
         items: Vec<Item>,
         diagnostics: Vec<Diagnostic>,
     ) -> Module {
         let theorem_count = items.iter().filter(|item| matches!(item, Item::Theorem(_))).count();
-        Module::lazy(name, imports, move || items, theorem_count, diagnostics)
+        let fingerprint = fingerprint(name, source, imports);
+        Module::lazy(name, fingerprint, imports, move || items, theorem_count, diagnostics)
     }
 
     fn lazy(
         name: Name,
+        fingerprint: usize,
         imports: &Imports,
         items: impl FnOnce() -> Vec<Item> + Send + 'static,
         theorem_count: usize,
         diagnostics: Vec<Diagnostic>,
     ) -> Module {
         let sound = imports.are_sound() && !diagnostics.iter().any(|d| d.kind.is_error());
-        let (imports, world) = (imports.modules(), OnceLock::new());
         let constant = |item: &Item| match item {
             Item::Declaration(Declaration::Constant(constant)) => Some(*constant),
             _ => None,
@@ -111,7 +125,18 @@ impl Module {
                 let items = items();
                 Contents { constants: items.iter().filter_map(constant).collect(), items }
             }));
-        Module { name, imports, contents, theorem_count, diagnostics, complete: true, sound, world }
+        Module {
+            name,
+            fingerprint,
+            imports: imports.modules(),
+            contents,
+            theorem_count,
+            diagnostics,
+            complete: true,
+            sound,
+            world: OnceLock::new(),
+            opened_world: OnceLock::new(),
+        }
     }
 
     /// What it gives to its importers.
@@ -119,7 +144,16 @@ impl Module {
         &self.contents.items
     }
 
-    /// Its name, such as `lang.ml`.
+    /// What tells it from every other module in memory.
+    pub(crate) fn address(&self) -> usize {
+        std::ptr::from_ref(self).addr()
+    }
+
+    pub(crate) fn target(&self) -> Target {
+        Target { file: Some(self.fingerprint), inner: None }
+    }
+
+    /// Its name, such as `lang.ml`. In a package, the name of that comes first.
     pub fn name(&self) -> Name {
         self.name
     }
@@ -149,10 +183,9 @@ impl Module {
 
     /// Applies it after its imports, leaving out the modules that `world` has already.
     pub(crate) fn apply_to(self: &Arc<Module>, world: &mut World) {
-        let address = |module: &Arc<Module>| Arc::as_ptr(module).addr();
-        let known = |module: &Arc<Module>| world.applied.contains(&address(module));
+        let known = |module: &Arc<Module>| world.applied.contains(&module.address());
         for module in Module::closure(std::slice::from_ref(self), known) {
-            world.applied.insert_mut(address(module));
+            world.applied.insert_mut(module.address());
             module.items().iter().for_each(|item| world.apply(item));
         }
     }
@@ -184,6 +217,7 @@ impl Module {
         });
         let summary = Writer::archive(|writer| {
             writer.name(self.name);
+            writer.number(self.fingerprint);
             writer.number(self.theorem_count);
             writer.list(&self.diagnostics, |writer, diagnostic| diagnostic.write(writer));
         });
@@ -202,9 +236,23 @@ impl Module {
             let read = || Reader::trusting_after(known(&modules), bytes).list(Item::read);
             budget::unmetered(read).expect("an archive holds what was written to it")
         };
-        let (name, theorem_count) = (summary.name()?, summary.number()?);
-        Ok(Module::lazy(name, imports, items, theorem_count, summary.list(Diagnostic::read)?))
+        let name = summary.name()?;
+        let fingerprint = summary.number()?;
+        let theorem_count = summary.number()?;
+        let diagnostics = summary.list(Diagnostic::read)?;
+        Ok(Module::lazy(name, fingerprint, imports, items, theorem_count, diagnostics))
     }
+}
+
+fn fingerprint(name: Name, source: &str, imports: &Imports) -> usize {
+    let mut hasher = blake3::Hasher::new();
+    hasher.update(name.as_str().as_bytes()).update(b"\0").update(source.as_bytes());
+    for import in imports.all().flatten() {
+        hasher.update(&import.fingerprint.to_le_bytes());
+    }
+    let mut bytes = 0_usize.to_le_bytes();
+    hasher.finalize_xof().fill(&mut bytes);
+    usize::from_le_bytes(bytes)
 }
 
 /// What is built in, and the constants that `imports` define, directly or not. An archive only

@@ -21,6 +21,8 @@ pub(crate) struct Entry {
     pub span: Span,
     /// How many sections and modules are around it.
     pub depth: usize,
+    /// Whether an importer can use its name.
+    pub reaches_importers: bool,
 }
 
 impl Entry {
@@ -52,9 +54,26 @@ pub(crate) fn outline(source: &str) -> Vec<Entry> {
         let (path, depth) = (parts.join("."), blocks.len());
         blocks.extend(subject.is_block().then_some(entries.len()));
         proving = proving.or(is_claim.then_some(entries.len()));
-        entries.push(Entry { keyword, subject, ident, path, span: sentence.span, depth });
+        let ends_here =
+            sentence.is_local() && matches!(subject, Subject::Notation | Subject::Tactic);
+        let reaches_importers = subject.reaches_importers() && !ends_here;
+        let span = sentence.span;
+        entries.push(Entry { keyword, subject, ident, path, span, depth, reaches_importers });
     }
     entries
+}
+
+/// The constructors or fields that `entry` of `source` declares.
+pub(crate) fn parts<'a>(source: &'a str, entry: &Entry) -> impl Iterator<Item = &'a str> {
+    let separators: &[char] = match entry.subject {
+        Subject::Datatype => &['|'],
+        Subject::Record => &['{', ';'],
+        _ => &[],
+    };
+    let body = source[entry.span.start..entry.span.end].split_once(":=");
+    let body = body.filter(|_| !separators.is_empty()).map_or("", |(_, body)| body);
+    let first_word = |part: &'a str| &part[word_at(part, 0)];
+    body.split(separators).map(str::trim_start).map(first_word).filter(|word| !word.is_empty())
 }
 
 /// Where `source` declares `path`, a name without that of the file's module. A constructor or a

@@ -14,6 +14,7 @@ use irisrs_syntax::{Span, sentences};
 use crate::command::Verb;
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::header::{is_coq_library, required};
+use crate::identity::Identity;
 use crate::module::{Imports, Module};
 use crate::sentence::Sentence;
 use crate::session::{Session, is_interrupted};
@@ -25,20 +26,20 @@ pub(crate) use ahead::{Helpers, Work};
 /// The number of errors after which the rest of a script is left unread.
 pub(crate) const MAX_ERRORS: usize = 1000;
 
-/// Checks `source` as the module `name`. `progress` hears the offset that has been reached.
+/// Checks `source` as the module `name`, in edition 1. `progress` hears the offset that has been reached.
 pub fn check(
     name: Name,
     source: &str,
     imports: &Imports,
     progress: &mut dyn FnMut(usize),
 ) -> Module {
-    check_with(None, name, source, imports, progress)
+    check_with(None, &Identity::alone(name), source, imports, progress)
 }
 
 /// As [`check`], with the same result, but `helpers` may check some of the proofs.
 pub(crate) fn check_with(
     helpers: Option<&dyn Helpers>,
-    name: Name,
+    identity: &Identity,
     source: &str,
     imports: &Imports,
     progress: &mut dyn FnMut(usize),
@@ -47,7 +48,7 @@ pub(crate) fn check_with(
     let spans: Vec<Span> =
         sentences(source).map_while(|span| span.map_err(|e| cut_off = Some(e)).ok()).collect();
     let ahead = helpers.and_then(|helpers| Ahead::new(source, &spans, helpers));
-    let mut runner = Runner::new(name, imports);
+    let mut runner = Runner::start(identity, imports);
     let mut diagnostics = Vec::new();
     let (mut errors, mut position) = (0, 0);
     loop {
@@ -84,7 +85,8 @@ pub(crate) fn check_with(
         }
     }
     diagnostics.extend(runner.finish());
-    let mut module = Module::new(name, imports, runner.session.items(), diagnostics);
+    let mut module =
+        Module::new(identity.name, source, imports, runner.session.items(), diagnostics);
     module.complete = runner.importable;
     module
 }
@@ -112,13 +114,18 @@ enum Mode {
 }
 
 impl Runner {
-    /// The state before the first sentence of the module `name`.
+    /// The state before the first sentence of the module `name`, in edition 1.
     pub fn new(name: Name, imports: &Imports) -> Runner {
+        Runner::start(&Identity::alone(name), imports)
+    }
+
+    /// The state before the first sentence of a script.
+    pub(crate) fn start(identity: &Identity, imports: &Imports) -> Runner {
         let usable = |import| Session::usable(import, Name::new("prelude"), Span::default());
         let prelude = imports.prelude.as_ref().map(usable).transpose();
         let hint = "the files of the prelude begin with `Unset Prelude.`";
         let pending = prelude.as_ref().err().map(|error| error.clone().with_hint(hint));
-        let session = Session::new(name, prelude.unwrap_or_default());
+        let session = Session::start(identity, prelude.unwrap_or_default());
         let mode = if pending.is_some() { Mode::Stopped } else { Mode::Running };
         Runner { session, mode, importable: pending.is_none(), pending, failures: 0 }
     }
@@ -214,7 +221,7 @@ impl Runner {
             }
             Verb::Require => {
                 let modules = required(sentence, self.session.scope());
-                if !modules.is_ok_and(|modules| modules.iter().all(|m| is_coq_library(m.name))) {
+                if !modules.is_ok_and(|modules| modules.iter().all(|m| is_coq_library(m.name()))) {
                     (self.mode, self.importable) = (Mode::Stopped, false);
                 }
             }

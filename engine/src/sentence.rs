@@ -16,8 +16,16 @@ pub(crate) struct Sentence<'a> {
     pub subject: Option<Subject>,
     /// How many times `Fail` stands before it.
     pub fails: usize,
-    /// Whether it is marked `Local`.
-    pub local: bool,
+    pub locality: Locality,
+}
+
+/// How far a sentence is marked to reach.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Locality {
+    Unmarked,
+    Local,
+    Export,
+    Global,
 }
 
 impl<'a> Sentence<'a> {
@@ -25,16 +33,22 @@ impl<'a> Sentence<'a> {
     pub(crate) fn read(scope: &Scope, source: &'a str, span: Span) -> Result<Sentence<'a>> {
         let mut parser = Parser::new(scope, source, span);
         let mut fails = 0;
-        let mut local = false;
+        let mut locality = Locality::Unmarked;
         loop {
-            if parser.eat("Fail") {
+            let marked = if parser.eat("Fail") {
                 fails += 1;
+                continue;
             } else if parser.eat("Local") {
-                local = true;
+                Locality::Local
+            } else if parser.eat("Global") {
+                Locality::Global
             } else if parser.eat("#[") {
-                local |= attribute(&mut parser)?;
-            } else if !parser.eat("Global") {
+                attribute(&mut parser)?
+            } else {
                 break;
+            };
+            if locality != Locality::Local {
+                locality = marked;
             }
         }
         if parser.at_end() {
@@ -45,7 +59,11 @@ impl<'a> Sentence<'a> {
         let command = Command::of(keyword);
         let verb = command.map_or(Verb::Other, |command| command.verb);
         let subject = command.and_then(|command| command.subject);
-        Ok(Sentence { source, span, keyword, verb, subject, fails, local })
+        Ok(Sentence { source, span, keyword, verb, subject, fails, locality })
+    }
+
+    pub(crate) fn is_local(&self) -> bool {
+        self.locality == Locality::Local
     }
 
     /// A parser that stands before the first word.
@@ -75,14 +93,19 @@ impl<'a> Sentence<'a> {
     }
 }
 
-/// Reads the rest of `#[local]`, `#[global]` or `#[export]`, and tells whether it is the first.
-fn attribute(parser: &mut Parser) -> Result<bool> {
+/// Reads the rest of `#[local]`, `#[global]` or `#[export]`.
+fn attribute(parser: &mut Parser) -> Result<Locality> {
     let word = parser.word()?;
-    if !["local", "global", "export"].contains(&word.name.as_str()) {
-        let message = format!("unknown attribute `{}`", word.name);
-        let hint = "the attributes are `local`, `global` and `export`";
-        return Err(Error::new(ErrorKind::Syntax, word.span, message).with_hint(hint));
-    }
+    let locality = match word.name.as_str() {
+        "local" => Locality::Local,
+        "global" => Locality::Global,
+        "export" => Locality::Export,
+        other => {
+            let message = format!("unknown attribute `{other}`");
+            let hint = "the attributes are `local`, `global` and `export`";
+            return Err(Error::new(ErrorKind::Syntax, word.span, message).with_hint(hint));
+        }
+    };
     parser.expect("]")?;
-    Ok(word.name.as_str() == "local")
+    Ok(locality)
 }

@@ -7,7 +7,7 @@ use irisrs_syntax::{Declaration, Fact, Scope};
 use irisrs_tactics::{Env, Hints};
 use rpds::{HashTrieSetSync, ListSync};
 
-use crate::item::Item;
+use crate::item::{Item, Target};
 
 /// What is in force. A clone shares nearly everything.
 #[derive(Clone)]
@@ -16,6 +16,10 @@ pub(crate) struct World {
     pub hints: Hints,
     /// The address of each module that has been applied. Whoever holds a world keeps them alive.
     pub applied: HashTrieSetSync<usize>,
+    /// The modules that are open, if the edition tells that from being loaded.
+    pub opened: HashTrieSetSync<Target>,
+    /// What a bare `Proof` is using.
+    pub default_using: Option<Name>,
     /// The names of the definitions and proofs that have failed.
     broken: ListSync<Name>,
 }
@@ -26,8 +30,14 @@ impl World {
         static INITIAL: LazyLock<World> = LazyLock::new(|| {
             let mut scope = Scope::new();
             budget::unmetered(primitives).iter().for_each(|primitive| scope.declare(primitive));
-            let (applied, broken) = (HashTrieSetSync::new_sync(), ListSync::new_sync());
-            World { scope, hints: Hints::default(), applied, broken }
+            World {
+                scope,
+                hints: Hints::default(),
+                applied: HashTrieSetSync::new_sync(),
+                opened: HashTrieSetSync::new_sync(),
+                default_using: None,
+                broken: ListSync::new_sync(),
+            }
         });
         INITIAL.clone()
     }
@@ -39,10 +49,14 @@ impl World {
     /// Puts `item` in force. No limit can stop that halfway.
     pub(crate) fn apply(&mut self, item: &Item) {
         budget::unmetered(|| match item {
-            Item::Declaration(declaration) => self.scope.declare(declaration),
+            Item::Declaration(declaration) | Item::Repeated(declaration) => {
+                self.scope.declare(declaration)
+            }
             Item::Theorem(fact) => self.scope.declare(&Declaration::Fact(Arc::clone(fact))),
-            Item::Hint(hint) => self.hints.declare(hint),
+            Item::Hint(hint) | Item::ExportedHint(hint) => self.hints.declare(hint),
+            Item::DefaultUsing(text) => self.default_using = *text,
             Item::Broken(name) => self.broken.push_front_mut(*name),
+            Item::Begin(_) | Item::End | Item::Export(_) => {}
         });
     }
 

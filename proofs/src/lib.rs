@@ -3,6 +3,9 @@
 /// The name and the text of each module, ordered by name. `lang/ml.irisrs` is called `lang.ml`.
 pub static MODULES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/modules.rs"));
 
+/// The manifest of the library. A copy of the modules needs it as `irisrs.toml` beside them.
+pub const MANIFEST: &str = include_str!("../irisrs.toml");
+
 /// The text of the module called `name`.
 pub fn module(name: &str) -> Option<&'static str> {
     let position = MODULES.binary_search_by_key(&name, |&(name, _)| name).ok()?;

@@ -28,6 +28,7 @@ impl Library {
     fn copy() -> Library {
         let folder = TempDir::new().unwrap();
         let library = Library { project: Project::new(&[folder.path().into()], None), folder };
+        fs::write(library.folder.path().join("irisrs.toml"), irisrs_proofs::MANIFEST).unwrap();
         for (module, text) in irisrs_proofs::MODULES {
             fs::create_dir_all(library.path(module).parent().unwrap()).unwrap();
             fs::write(library.path(module), text).unwrap();

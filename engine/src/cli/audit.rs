@@ -28,19 +28,20 @@ pub(super) struct Options {
     rules: bool,
     #[command(flatten)]
     caching: Caching,
-    /// Scripts, and folders of scripts
-    #[arg(required_unless_present = "rules", value_name = "PATH")]
+    /// Scripts, and folders of scripts; by default, the current package
+    #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
 }
 
 pub(super) fn run(options: &Options) -> Status {
     if options.rules {
         rules(options);
+        if options.paths.is_empty() {
+            return Status::Holds;
+        }
     }
-    if options.paths.is_empty() {
-        return Status::Holds;
-    }
-    let outcome = options.caching.check(&options.paths);
+    let Some(paths) = super::paths_or_package(&options.paths) else { return Status::WrongCall };
+    let outcome = options.caching.check(&paths);
     theorems(&outcome, options.json);
     check::report(&outcome, Reporter { json: options.json, allow_admitted: true }, false).status
 }
@@ -84,7 +85,7 @@ fn theorems(outcome: &Outcome, json: bool) {
             if json {
                 let own = |name: &Name| own_names.get(name).copied().unwrap_or(name.as_str());
                 say(json!({
-                    "name": name, "module": file.module.name().as_str(), "file": file.source.name(),
+                    "name": name, "module": file.title(), "file": file.source.name(),
                     "statement": show(ONE_LINE), "rules": rules,
                     "assumptions": trust.assumptions.iter().map(own).collect::<Vec<_>>(),
                 }));

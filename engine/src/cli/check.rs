@@ -24,12 +24,13 @@ pub(super) struct Options {
     /// Check again whenever a script changes
     #[arg(long)]
     watch: bool,
-    /// Scripts, and folders of scripts
-    #[arg(required = true, value_name = "PATH")]
+    /// Scripts, and folders of scripts; by default, the current package
+    #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
 }
 
 pub(super) fn run(options: &Options) -> Status {
+    let Some(paths) = super::paths_or_package(&options.paths) else { return Status::WrongCall };
     let reporter = Reporter { json: options.json, allow_admitted: options.allow_admitted };
     let conclude = |outcome: &Outcome| {
         let tally = report(outcome, reporter, true);
@@ -39,9 +40,9 @@ pub(super) fn run(options: &Options) -> Status {
         tally.status
     };
     if options.watch {
-        return super::watch::run(&options.caching, &options.paths, conclude);
+        return super::watch::run(&options.caching, &paths, conclude);
     }
-    let outcome = options.caching.check(&options.paths);
+    let outcome = options.caching.check(&paths);
     let status = conclude(&outcome);
     // The process is about to end, which frees all this faster.
     std::mem::forget(outcome);
@@ -68,6 +69,10 @@ pub(super) fn report(outcome: &Outcome, reporter: Reporter, everything: bool) ->
     let status = if outcome.unreadable_import { Status::WrongCall } else { Status::Holds };
     let mut tally = Tally { status, errors: 0, admitted: 0 };
     for unreadable in &outcome.unreadable {
+        if unreadable.is_dangling_link() {
+            note(format!("Skipped {}: {}.", unreadable.path.display(), unreadable.reason));
+            continue;
+        }
         let too_large = unreadable.reason == Reason::TooLarge;
         if too_large && reporter.json {
             let limit = Diagnostic::new(Kind::Limit, Span::default(), unreadable.to_string());

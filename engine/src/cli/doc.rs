@@ -16,13 +16,14 @@ pub(super) struct Options {
     output: PathBuf,
     #[command(flatten)]
     caching: Caching,
-    /// Scripts, and folders of scripts
-    #[arg(required = true, value_name = "PATH")]
+    /// Scripts, and folders of scripts; by default, the current package
+    #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
 }
 
 pub(super) fn run(options: &Options) -> Status {
-    let outcome = options.caching.check(&options.paths);
+    let Some(paths) = super::paths_or_package(&options.paths) else { return Status::WrongCall };
+    let outcome = options.caching.check(&paths);
     let status =
         check::report(&outcome, Reporter { json: false, allow_admitted: true }, false).status;
     if status != Status::Holds {

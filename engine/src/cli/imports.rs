@@ -3,11 +3,10 @@
 use std::path::Path;
 
 use clap::Args;
-use irisrs_kernel::Name;
 use irisrs_syntax::sentences;
 
 use super::output::{Reporter, complain};
-use super::{Caching, check, progress};
+use super::{Caching, Status, check, progress};
 use crate::session::Session;
 use crate::source::Source;
 
@@ -33,14 +32,23 @@ impl Imports {
             complain(format!("`{bad}` is not the name of a module, such as `lang.ml`"));
             return None;
         }
-        let modules = always.iter().copied().chain(self.import.iter().map(String::as_str));
-        let text: String = modules.map(|name| format!("Require Import {name}.\n")).collect();
         let project = self.caching.project(&[]);
-        let (imports, outcome) =
-            progress::shown(|observer| project.imports(Path::new("Top.irisrs"), &text, observer));
-        check::report(&outcome, REPORTER, false);
-        let mut session =
-            Session::new(Name::new("Top"), Some(imports.prelude.as_ref()?.as_ref().ok()?));
+        let path = Path::new("Top.irisrs");
+        let sentence = |name: &str| match name.split_once('.') {
+            Some((package, module)) if project.depends_on(path, package) => {
+                format!("From {package} Require Import {module}.\n")
+            }
+            _ => format!("Require Import {name}.\n"),
+        };
+        let mut text: String =
+            always.iter().map(|name| format!("Require Import {name}.\n")).collect();
+        text.extend(self.import.iter().map(|name| sentence(name)));
+        let (imports, outcome) = progress::shown(|observer| project.imports(path, &text, observer));
+        if check::report(&outcome, REPORTER, false).status == Status::WrongCall {
+            return None;
+        }
+        let prelude = imports.prelude.as_ref()?.as_ref().ok()?;
+        let mut session = Session::start(&project.identity(path), Some(prelude));
         for span in sentences(&text).flatten() {
             if let Err(error) = session.run(&text, span, &imports) {
                 REPORTER.report(&Source::new("<imports>", text.as_str()), &error);

@@ -23,7 +23,7 @@ use std::process::ExitCode;
 
 use clap::{Args, Parser, Subcommand};
 
-use crate::project::{Cache, Outcome, Project, within_cap};
+use crate::project::{Cache, MANIFEST, Outcome, Project, current_manifest, within_cap};
 
 /// A proof assistant for a linear Iris: concurrent, termination-preserving refinement.
 #[derive(Parser)]
@@ -123,6 +123,20 @@ impl Caching {
     fn check(&self, paths: &[PathBuf]) -> Outcome {
         within_memory(|| progress::shown(|observer| self.project(paths).check(paths, observer)))
     }
+}
+
+/// The `paths` of a command, or the current package if there are none. A failure has been reported.
+fn paths_or_package(paths: &[PathBuf]) -> Option<Vec<PathBuf>> {
+    if !paths.is_empty() {
+        return Some(paths.to_vec());
+    }
+    let manifest = current_manifest();
+    if manifest.is_none() {
+        output::complain(format!(
+            "there is no {MANIFEST} in this folder or above it; give a PATH, such as `.`"
+        ));
+    }
+    Some(vec![manifest?])
 }
 
 /// Runs `work`, and says so if the cap on memory has interrupted it.

@@ -5,10 +5,12 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use irisrs_syntax::Edition;
 
 use super::Status;
 use super::output::{complain, say};
-use crate::project::Reason;
+use crate::header::as_word;
+use crate::project::{MANIFEST, Reason};
 
 const STARTER: &[(&str, &str)] = &[
     ("README.md", include_str!("../../starter/README.md")),
@@ -24,7 +26,8 @@ pub(super) struct Options {
 }
 
 pub(super) fn run(Options { folder }: &Options) -> Status {
-    let mut paths = STARTER.iter().map(|(name, _)| folder.join(name));
+    let names = STARTER.iter().map(|(name, _)| *name).chain([MANIFEST]);
+    let mut paths = names.map(|name| folder.join(name));
     if let Some(taken) = paths.find(|path| path.symlink_metadata().is_ok()) {
         complain(format!(
             "{} exists, so nothing is written; choose another folder",
@@ -36,7 +39,7 @@ pub(super) fn run(Options { folder }: &Options) -> Status {
         complain(format!("cannot write to {}: {}", folder.display(), Reason::from(error)));
         return Status::WrongCall;
     }
-    say(format!("Made a project in {}. Go there, and run `irisrs check .`", folder.display()));
+    say(format!("Made a project in {}. Go there, and run `irisrs check`", folder.display()));
     Status::Holds
 }
 
@@ -45,5 +48,13 @@ fn write(folder: &Path) -> io::Result<()> {
     let create = |(name, text): &(&str, &str)| {
         File::create_new(folder.join(name))?.write_all(text.as_bytes())
     };
-    STARTER.iter().try_for_each(create)
+    STARTER.iter().try_for_each(create)?;
+    create(&(MANIFEST, &manifest(&folder.canonicalize()?)))
+}
+
+/// The manifest of a package that is named after its `folder`.
+fn manifest(folder: &Path) -> String {
+    let name = as_word(&folder.file_name().unwrap_or_default().to_string_lossy());
+    let edition = Edition::NEWEST.number();
+    format!("[package]\nname = \"{name}\"\nedition = {edition}\n\n[dependencies]\n")
 }

@@ -16,6 +16,7 @@ use super::orders::Report;
 use super::protocol::Refusal;
 use super::text::Text;
 use super::worker::report;
+use crate::identity::Identity;
 use crate::module::Imports;
 use crate::project::{Footprint, Observer, Outcome, Project, Trace};
 use crate::session::Session;
@@ -85,7 +86,7 @@ impl Buffer {
             uri,
             path,
             text: Text::new(""),
-            document: Document::new(Name::new("Top")),
+            document: Document::new(Identity::alone(Name::new("Top"))),
             abilities,
             project,
             roots: Vec::new(),
@@ -170,9 +171,9 @@ impl Buffer {
                 }
             });
         };
-        let (name, found) = footprint.record(|| {
-            let name = Name::new(&self.project.module_name(&self.path));
-            (name, self.imports_of(&self.path, self.text.as_str(), &|_| tell()))
+        let (identity, found) = footprint.record(|| {
+            let found = self.imports_of(&self.path, self.text.as_str(), &|_| tell());
+            (self.project.identity(&self.path), found)
         });
         tell();
         self.reported_footprint = footprint.trace();
@@ -180,7 +181,7 @@ impl Buffer {
         let (imports, imported) = found?;
         self.imported = imported;
         self.has_imports = true;
-        if self.document.import(name, imports) {
+        if self.document.import(identity, imports) {
             self.waiting_since = Some(Instant::now());
             self.project.forget(|module| Arc::strong_count(module) == 1);
         }

@@ -3,16 +3,14 @@
 use std::slice;
 use std::sync::Arc;
 
-use irisrs_syntax::{Ident, Scope, Span, sentences};
+use irisrs_syntax::Span;
 use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity, Location, NumberOrString};
 
 use super::buffer::Buffer;
 use super::text::Text;
-use crate::command::Verb;
 use crate::diagnostic::{Diagnostic, Kind};
-use crate::header::required;
+use crate::header::{Request, requests};
 use crate::module::Module;
-use crate::sentence::Sentence;
 
 /// What is wrong with the imports, and then what is known of the text.
 pub(super) fn diagnostics(buffer: &Buffer) -> Vec<lsp_types::Diagnostic> {
@@ -44,6 +42,9 @@ pub(super) fn shown(text: &Text, diagnostic: &Diagnostic) -> lsp_types::Diagnost
 
 /// An error at the name of each required module that has an error, or imports one that has.
 fn broken_imports(buffer: &Buffer) -> Vec<lsp_types::Diagnostic> {
+    if let Some(manifest) = buffer.imported.files.iter().find(|file| file.is_manifest()) {
+        return first_error(buffer, &manifest.module, Span::default()).into_iter().collect();
+    }
     let imports = buffer.document.imports();
     if imports.are_sound() {
         return Vec::new();
@@ -54,18 +55,10 @@ fn broken_imports(buffer: &Buffer) -> Vec<lsp_types::Diagnostic> {
     {
         return first_error(buffer, prelude, Span::default()).into_iter().collect();
     }
-    let broken = |ident: Ident| {
-        let (_, import) = imports.required.iter().find(|(name, _)| *name == ident.name)?;
-        first_error(buffer, import.as_ref().ok()?, ident.span)
+    let broken = |request: Request| {
+        first_error(buffer, imports.of(&request)?.as_ref().ok()?, request.ident.span)
     };
-    required_modules(buffer.text.as_str()).into_iter().filter_map(broken).collect()
-}
-
-fn required_modules(source: &str) -> Vec<Ident> {
-    let scope = Scope::new();
-    let all = sentences(source).flatten().flat_map(|span| Sentence::read(&scope, source, span));
-    let requires = all.filter(|sentence| sentence.verb == Verb::Require);
-    requires.flat_map(|sentence| required(&sentence, &scope)).flatten().collect()
+    requests(buffer.text.as_str()).into_iter().filter_map(broken).collect()
 }
 
 /// The first error in `module` or in what it imports, as an error at `span`.
@@ -76,7 +69,8 @@ fn first_error(buffer: &Buffer, module: &Arc<Module>, span: Span) -> Option<lsp_
     })?;
     let file = buffer.imported.files.iter().find(|file| Arc::ptr_eq(&file.module, culprit))?;
     let (name, line) = (file.source.name(), file.source.position(error.span.start).0);
-    let message = format!("an import has an error, at {name}:{line}: {}", error.message);
+    let what = if file.is_manifest() { "a manifest" } else { "an import" };
+    let message = format!("{what} has an error, at {name}:{line}: {}", error.message);
     let mut shown = shown(&buffer.text, &Diagnostic::new(error.kind, span, message));
     let uri = file.path.as_ref().and_then(|path| buffer.uri_of(path));
     if let Some(uri) = uri.filter(|_| buffer.abilities.related_information) {

@@ -12,6 +12,7 @@ use irisrs_kernel::Name;
 use irisrs_syntax::{Span, sentences};
 
 use crate::diagnostic::{Diagnostic, Kind};
+use crate::identity::Identity;
 use crate::module::Imports;
 use crate::script::{MAX_ERRORS, Runner};
 use crate::session::{Sentence, Session, Verb, is_interrupted};
@@ -28,7 +29,7 @@ pub(super) fn is_stale() -> Result<(), Stale> {
 }
 
 pub(super) struct Document {
-    name: Name,
+    identity: Identity,
     text: String,
     imports: Imports,
     /// The state before the first sentence.
@@ -77,12 +78,12 @@ fn looks_into_proofs(text: &str) -> bool {
 }
 
 impl Document {
-    pub(super) fn new(name: Name) -> Document {
+    pub(super) fn new(identity: Identity) -> Document {
         let imports = Imports::default();
         Document {
-            name,
             text: String::new(),
-            first: Runner::new(name, &imports),
+            first: Runner::start(&identity, &imports),
+            identity,
             imports,
             chunks: Vec::new(),
             partial: None,
@@ -93,7 +94,11 @@ impl Document {
     }
 
     pub(super) fn name(&self) -> Name {
-        self.name
+        self.identity.name
+    }
+
+    pub(super) fn identity(&self) -> &Identity {
+        &self.identity
     }
 
     pub(super) fn is_checked(&self) -> bool {
@@ -118,20 +123,21 @@ impl Document {
         self.is_checked() || !self.has_chunk_to_finish(offset)
     }
 
-    /// Starts afresh as the module `name` with `imports`, unless those are in use already. Tells
+    /// Starts afresh with `identity` and `imports`, unless those are in use already. Tells
     /// whether it did.
-    pub(super) fn import(&mut self, name: Name, imports: Imports) -> bool {
-        let identity = |imports: &Imports| {
+    pub(super) fn import(&mut self, identity: Identity, imports: Imports) -> bool {
+        let summary = |imports: &Imports| {
             let names: Vec<Name> = imports.required.iter().map(|(name, _)| *name).collect();
             let all = imports.prelude.iter().chain(imports.required.iter().map(|(_, found)| found));
             let all =
                 all.map(|found| found.as_ref().map(Arc::as_ptr).map_err(|e| format!("{e:?}")));
             (names, all.collect::<Vec<_>>())
         };
-        let differ = name != self.name || identity(&imports) != identity(&self.imports);
+        let differ = identity != self.identity || summary(&imports) != summary(&self.imports);
         if differ {
-            let (text, first) = (std::mem::take(&mut self.text), Runner::new(name, &imports));
-            *self = Document { text, first, imports, ..Document::new(name) };
+            let (text, first) =
+                (std::mem::take(&mut self.text), Runner::start(&identity, &imports));
+            *self = Document { text, first, imports, ..Document::new(identity) };
         }
         differ
     }

@@ -8,13 +8,14 @@ use lsp_types::{Location, Position, Range};
 
 use super::address::uri_of;
 use crate::audit::statement;
-use crate::project::{Checked, user_folder};
+use crate::project::{Checked, MANIFEST, user_folder};
 
 /// A copy of the embedded `module`. The whole library is written beside it, so that the copy finds
 /// its imports. A copy that has been changed is restored.
 pub(super) fn library_file(module: Name) -> Option<PathBuf> {
     let folder = library_folder()?;
     let path_of = |name: &str| folder.join(format!("{}.irisrs", name.replace('.', "/")));
+    restore(&folder.join(MANIFEST), irisrs_proofs::MANIFEST)?;
     irisrs_proofs::MODULES.iter().try_for_each(|(name, text)| restore(&path_of(name), text))?;
     Some(path_of(module.as_str()))
 }

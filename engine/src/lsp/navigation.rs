@@ -58,7 +58,8 @@ pub(super) fn definition(cursor: &Cursor) -> Option<Location> {
     let word = Name::new(&composed(word));
     let scripts = Scripts::of(cursor.buffer);
     let name = cursor.ask(|session| qualified(session, word));
-    let origin = scripts.declared_here(span).or_else(|| match name {
+    let origin = scripts.declared_here(span).or_else(|| scripts.required_at(span, cursor.buffer));
+    let origin = origin.or_else(|| match name {
         Some(name) => scripts.of_qualified(name).or_else(|| scripts.of_module(word)),
         None => scripts.of_written(word, span.start, |_| true).or_else(|| scripts.of_module(word)),
     });

@@ -13,6 +13,7 @@ use super::origin::{Origin, Scripts, qualified};
 use super::words::{Word, words};
 use crate::command::{Subject, Verb};
 use crate::diagnostic::Diagnostic;
+use crate::identity::Identity;
 use crate::module::Imports;
 use crate::script::Runner;
 use crate::sentence::Sentence;
@@ -50,13 +51,13 @@ pub(super) struct Scan {
 /// part is `wanted`.
 pub(super) fn scan(
     scripts: &Scripts,
-    module: Name,
+    identity: &Identity,
     imports: &Imports,
     limit: usize,
     wanted: impl Fn(&str) -> bool,
 ) -> Result<Scan, Stale> {
     let source = scripts.source();
-    let mut runner = Runner::new(module, imports);
+    let mut runner = Runner::start(identity, imports);
     let mut scan = Scan::default();
     let mut command = 0;
     let mut section_names = HashMap::new();

@@ -10,6 +10,7 @@ use lsp_types::Location;
 use super::buffer::Buffer;
 use super::library::library_file;
 use super::text::Text;
+use crate::header::requests;
 use crate::outline::{Entry, declared_at, outline};
 use crate::project::Checked;
 use crate::session::Session;
@@ -107,6 +108,14 @@ impl<'a> Scripts<'a> {
                 Some(script.origin(lasting.rfind(fits)?.ident.span))
             })
         })
+    }
+
+    /// The module that a `Require` of the own script names at `span`.
+    pub(super) fn required_at(&self, span: Span, buffer: &Buffer) -> Option<Origin> {
+        let request = requests(self.own.source).into_iter().find(|it| it.ident.span == span)?;
+        let module = buffer.document.imports().of(&request)?.as_ref().ok()?.name();
+        let script = self.imported.iter().rfind(|script| script.module == module)?;
+        Some(script.origin(Span::default()))
     }
 
     /// The imported module that `word` names, by all of its name or by the end of that.

@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use irisrs_kernel::Name;
 use irisrs_syntax::composed;
 use lsp_types::Location;
 
@@ -15,7 +14,7 @@ use super::occurrences::{Meaning, Occurrence, Scan, scan};
 use super::origin::Scripts;
 use super::text::Text;
 use crate::outline::word_at;
-use crate::project::{read, scripts, user_folder};
+use crate::project::{manifest_above, read, scripts, user_folder};
 
 /// A script, as the editor holds it or else as the disk does.
 pub(super) struct File {
@@ -61,9 +60,10 @@ pub(super) fn occurrence_at(buffer: &Buffer, offset: usize) -> Result<Option<Occ
     let word = word_at(source, offset);
     let spelled = composed(&source[word.clone()]);
     let wanted = |name: &str| spelled.split('.').any(|part| part == name);
-    let (module, imports) = (buffer.document.name(), buffer.document.imports());
+    let identity = buffer.document.identity();
+    let imports = buffer.document.imports();
     let mut found =
-        scan(&Scripts::of(buffer), module, imports, word.start, wanted)?.occurrences.into_iter();
+        scan(&Scripts::of(buffer), identity, imports, word.start, wanted)?.occurrences.into_iter();
     Ok(found.find(|it| word.contains(&it.span.start) && offset <= it.span.end))
 }
 
@@ -75,9 +75,9 @@ pub(super) fn scan_file(
 ) -> Result<Scan, Stale> {
     let source = file.text.as_str();
     let (imports, imported) = buffer.imports_of(&file.path, source, &|_| {})?;
-    let module = Name::new(&buffer.project.module_name(&file.path));
-    let scripts = Scripts::new(&file.path, module, source, &imported.files);
-    scan(&scripts, module, &imports, source.len(), wanted)
+    let identity = buffer.project.identity(&file.path);
+    let scripts = Scripts::new(&file.path, identity.name, source, &imported.files);
+    scan(&scripts, &identity, &imports, source.len(), wanted)
 }
 
 /// The scripts that can mention what has this `meaning`, and that hold one of the `texts`.
@@ -98,9 +98,9 @@ pub(super) fn files(buffer: &Buffer, meaning: &Meaning, texts: &[&str]) -> Vec<F
     paths.into_iter().filter_map(file).collect()
 }
 
-/// The scripts that are open, imported, beside the document or in a folder of the workspace.
+/// The scripts that are open, imported, beside the document, in its package or in a folder of the workspace.
 fn workspace(buffer: &Buffer) -> BTreeSet<PathBuf> {
-    let folders = buffer.roots.iter().filter_map(path_of);
+    let folders = buffer.roots.iter().filter_map(path_of).chain(manifest_above(&buffer.path));
     let beside = buffer.path.parent().and_then(|folder| fs::read_dir(folder).ok());
     let beside = beside.into_iter().flatten().flatten().map(|entry| entry.path());
     let beside =

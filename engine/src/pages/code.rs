@@ -46,7 +46,6 @@ impl Code<'_> {
     pub(super) fn marked(&self, range: Range<usize>, session: &Session) -> Markup {
         let source = &self.page.file.source.text()[..range.end];
         let (mut at, mut pieces) = (range.start, Vec::new());
-        let is_import = source[at..].starts_with("Require");
         // A goal may have thousands, and few sentences have a word that they could hide.
         let locals = LazyCell::new(|| session.local_names());
         // The names of a quoted program are its own, unless they are spliced in.
@@ -65,7 +64,7 @@ impl Code<'_> {
             {
                 let is_quoted = braces > 0 && !source[..at].ends_with('$');
                 let is_free = || !is_quoted && !locals.iter().any(|local| local == word);
-                let name = if is_import { Some(Name::new(word)) } else { session.resolve(word) };
+                let name = self.page.required.get(&at).copied().or_else(|| session.resolve(word));
                 let opens = braces == 0 && rest[word.len()..].starts_with('{') && name.is_none();
                 braces += usize::from(opens);
                 let word_piece = self.word(word, at, name.filter(|_| is_free()), session);

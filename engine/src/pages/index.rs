@@ -20,7 +20,7 @@ pub(super) fn contents(links: &Links) -> String {
                     @let (module, text) = (&page.file.module, page.file.source.text().trim_start());
                     @let assuming = module.theorems().filter(|f| !Trust::of(&f.theorem).assumptions.is_empty()).count();
                     dt {
-                        a href=(page.path) { (module.name()) }
+                        a href=(page.path) { (page.file.title()) }
                         @if assuming > 0 { " " span.badge.assumes { (assuming) " with assumptions" } }
                     }
                     dd { @if let Some(first) = comments(text).next().filter(|first| first.start == 0) { (prose(&text[first])) } }
@@ -63,7 +63,7 @@ pub(super) fn names(links: &Links) -> String {
     pages.sort_by_key(|page| !page.file.requested);
     let mut names: Vec<Value> = Vec::new();
     for page in pages {
-        let module = page.file.module.name().as_str();
+        let module = page.file.title();
         names.push(json!([module, "module", page.path]));
         let declared = page.entries.iter().filter(|entry| !entry.is_block());
         names.extend(declared.map(|entry| json!([entry.path, module, page.address(entry)])));

@@ -7,6 +7,7 @@ use irisrs_kernel::Name;
 use irisrs_syntax::Span;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
+use crate::header::{Request, requests};
 use crate::item::Item;
 use crate::module::Module;
 use crate::outline::{Entry, declared_at, outline};
@@ -20,6 +21,8 @@ pub(super) struct Page<'a> {
     pub entries: Vec<Entry>,
     /// For the offset of each declared name, the `id` that it has on the page.
     pub anchors: HashMap<usize, String>,
+    /// For the offset of each name after a `Require`, the full name of that module.
+    pub required: HashMap<usize, Name>,
     /// The address of each qualified name that it declares.
     targets: HashMap<Name, String>,
 }
@@ -62,12 +65,16 @@ impl<'a> Page<'a> {
             }
         }
         for name in file.module.items().iter().filter_map(Item::name) {
-            let own = name.as_str().get(module.as_str().len() + 1..).unwrap_or_default();
+            let Some(own) = name.as_str().strip_prefix(&format!("{module}.")) else { continue };
             let part = || Some(anchor(declared_at(source, &entries, own)?, own));
             targets.extend(places.get(own).cloned().or_else(part).map(|address| (name, address)));
         }
         targets.insert(module, path.clone());
-        Page { file, path, entries, anchors, targets }
+        let resolved = |request: Request| {
+            Some((request.ident.span.start, file.imports.of(&request)?.as_ref().ok()?.name()))
+        };
+        let required = requests(source).into_iter().filter_map(resolved).collect();
+        Page { file, path, entries, anchors, required, targets }
     }
 
     pub(super) fn address(&self, entry: &Entry) -> String {
@@ -83,8 +90,7 @@ impl<'a> Links<'a> {
         let page = |(number, file): (usize, &'a Checked)| {
             let plain =
                 |c: char| if c.is_ascii_alphanumeric() || "._-".contains(c) { c } else { '_' };
-            let mut stem: String =
-                file.module.name().as_str().chars().map(plain).take(200).collect();
+            let mut stem: String = file.title().chars().map(plain).take(200).collect();
             while !taken.insert(stem.to_lowercase()) {
                 stem += &format!("-{number}");
             }

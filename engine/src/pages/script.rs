@@ -12,8 +12,11 @@ use super::code::{Code, comments};
 use super::layout::{self, prose};
 use super::links::{Links, Page};
 use crate::audit::Trust;
+use crate::command::Verb;
 use crate::diagnostic::Kind;
+use crate::project::Checked;
 use crate::script::Runner;
+use crate::sentence::Sentence;
 use crate::session::Session;
 
 /// The most bytes of goals that one sentence shows.
@@ -42,9 +45,9 @@ pub(super) fn page(page: &Page, links: &Links) -> String {
         pending: Vec::new(),
         printed: 0,
     };
-    let mut runner = Runner::new(file.module.name(), &file.imports);
+    let mut runner = Runner::start(&file.identity, &file.imports);
     // An import is not run again: its names are read as they are after its end.
-    let at_end = Session::new(file.module.name(), Some(&file.module));
+    let at_end = state_at_end(file);
     let facts: HashMap<Name, &Arc<Fact>> =
         file.module.theorems().map(|fact| (fact.name, fact)).collect();
     let fact_at: HashMap<usize, &Arc<Fact>> =
@@ -68,7 +71,24 @@ pub(super) fn page(page: &Page, links: &Links) -> String {
     }
     writer.gap(reached..source.len(), &at_end);
     writer.end_code();
-    layout::page(file.module.name().as_str(), html! { @for block in writer.blocks { (block) } })
+    layout::page(file.title(), html! { @for block in writer.blocks { (block) } })
+}
+
+/// A session in which names mean what they do at the end of `file`. No proof is run for it.
+fn state_at_end(file: &Checked) -> Session {
+    if !file.identity.edition.imports_as_coq() {
+        return Session::start(&file.identity, Some(&file.module));
+    }
+    let source = file.source.text();
+    let mut session = Runner::start(&file.identity, &file.imports).session().clone();
+    for span in sentences(source).flatten() {
+        let sentence = Sentence::read(session.scope(), source, span);
+        if sentence.is_ok_and(|sentence| sentence.verb == Verb::Require) {
+            session.run(source, span, &file.imports).ok();
+        }
+    }
+    session.import_module(&file.module);
+    session
 }
 
 impl Writer<'_> {

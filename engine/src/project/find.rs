@@ -1,20 +1,35 @@
-//! Which file a module name stands for, and which name a file has.
+//! Which file a module name stands for, and which name and edition a file has.
 //!
-//! The library is the embedded one, unless a folder above the file, or above the current
-//! directory, is laid out as a library: it has both `prelude.irisrs` and a folder `prelude`. The
-//! modules of a library import only from that library, so two copies of it are never mixed.
+//! For a file in a package, only the manifests decide that. A *loose* file has no manifest above
+//! it, and also depends on the folders that were asked for and on the current directory.
+//!
+//! The library is the embedded one, unless a folder is laid out as a library: it has both
+//! `prelude.irisrs` and a folder `prelude`. The modules of a library import only from that library,
+//! so two copies of it are never mixed.
 
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::path::{Component, Path, PathBuf};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 
 use hashbrown::HashMap;
+use irisrs_kernel::Name;
+use irisrs_syntax::Edition;
 
-use super::files::{self, EXTENSION, Unreadable};
+use super::files::{self, Unreadable, relative_path};
 use super::footprint;
+use super::manifest::Manifest;
+use super::neighbours::{self, Shelf};
+use super::package::{Fault, Package, Packages};
+use crate::header::{Request, is_coq_library};
+use crate::identity::Identity;
 
 /// The module that every script imports unless it says otherwise.
-pub(super) const PRELUDE: &str = "prelude";
+const PRELUDE: &str = "prelude";
+
+/// The manifest of the embedded library.
+static LIBRARY: LazyLock<Manifest> = LazyLock::new(|| {
+    Manifest::read(irisrs_proofs::MANIFEST).expect("the manifest of the library is right")
+});
 
 /// Where the text of a module is.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -23,6 +38,16 @@ pub(super) enum Location {
     Embedded(String),
     /// In this file, whose folder is given without links and dots.
     File(PathBuf),
+}
+
+/// What a file belongs to.
+pub(super) enum Owner {
+    /// The library in this folder, or else the embedded one.
+    Library(Option<PathBuf>, Edition),
+    Package(Arc<Package>),
+    /// A package whose manifest has an error, or one of whose dependencies has.
+    Broken(Arc<Fault>),
+    Nobody,
 }
 
 /// Finds modules for one run.
@@ -34,6 +59,7 @@ pub(super) struct Finder {
     /// The texts that an editor holds, which count in place of their files.
     pub unsaved: HashMap<Location, String>,
     /// What the disk has answered since [`Finder::look_anew`].
+    packages: Mutex<Packages>,
     canonical: Answers<Option<PathBuf>>,
     is_library: Answers<bool>,
     is_file: Answers<bool>,
@@ -66,28 +92,72 @@ impl Finder {
 
     /// Forgets what the disk has answered.
     pub(super) fn look_anew(&self) {
+        self.packages().look_anew();
         self.canonical.all().clear();
         self.is_library.all().clear();
         self.is_file.all().clear();
     }
 
-    /// The nearest folder that holds `path`, or is `path`, and is laid out as a library.
-    fn library_above<'a>(&self, path: &'a Path) -> Option<&'a Path> {
-        let ask = |folder: &Path| {
-            let (file, parts) = (folder.join(relative_path(PRELUDE)), folder.join(PRELUDE));
-            footprint::note(&file);
-            footprint::note(&parts);
-            file.is_file() && parts.is_dir()
-        };
-        path.ancestors().find(|folder| self.is_library.get(folder, ask))
+    fn packages(&self) -> MutexGuard<'_, Packages> {
+        self.packages.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The location of the file at `path`, which need not exist.
     pub(super) fn locate(&self, path: &Path) -> Location {
         let path = self.current.join(path);
-        let canonical = |folder| self.canonical.get(folder, |folder| folder.canonicalize().ok());
-        let resolved = || Some(canonical(path.parent()?)?.join(path.file_name()?));
+        let resolved = || Some(self.resolved(path.parent()?)?.join(path.file_name()?));
         Location::File(resolved().unwrap_or(path))
+    }
+
+    /// `folder` without links and dots. But a link from a package to a folder that is in no package
+    /// is kept, so that the files behind it belong to the package.
+    fn resolved(&self, folder: &Path) -> Option<PathBuf> {
+        let canonical = |folder| self.canonical.get(folder, |folder| folder.canonicalize().ok());
+        let in_package = |folder: &PathBuf| self.packages().root_above(folder).is_some();
+        let through_link = |above| {
+            let rest = folder.strip_prefix(above).ok()?;
+            let descends = rest.components().all(|part| matches!(part, Component::Normal(_)));
+            let above = canonical(above).filter(|above| descends && in_package(above))?;
+            Some(above.join(rest))
+        };
+        let plain = canonical(folder)?;
+        if plain == folder || in_package(&plain) {
+            return Some(plain);
+        }
+        folder.ancestors().skip(1).find_map(through_link).or(Some(plain))
+    }
+
+    pub(super) fn owner(&self, location: &Location) -> Owner {
+        match location {
+            Location::Embedded(_) => Owner::Library(None, LIBRARY.edition),
+            Location::File(path) => self.owner_of_folder(path.parent().unwrap_or(path)),
+        }
+    }
+
+    /// Whether `folder` is laid out as a library.
+    fn is_library(&self, folder: &Path) -> bool {
+        self.is_library.get(folder, |folder| {
+            let file = folder.join(relative_path(PRELUDE));
+            let parts = folder.join(PRELUDE);
+            footprint::note(&file);
+            footprint::note(&parts);
+            file.is_file() && parts.is_dir()
+        })
+    }
+
+    fn owner_of_folder(&self, folder: &Path) -> Owner {
+        let mut packages = self.packages();
+        match packages.root_above(folder).map(|root| packages.at(root)) {
+            Some(Ok(package)) if package.name == LIBRARY.name && self.is_library(&package.root) => {
+                Owner::Library(Some(package.root.clone()), package.edition)
+            }
+            Some(Ok(package)) => Owner::Package(package),
+            Some(Err(fault)) => Owner::Broken(fault),
+            None => match folder.ancestors().find(|folder| self.is_library(folder)) {
+                Some(root) => Owner::Library(Some(root.to_owned()), Edition::default()),
+                None => Owner::Nobody,
+            },
+        }
     }
 
     /// The text of the module at `location`.
@@ -105,90 +175,131 @@ impl Finder {
     pub(super) fn display(&self, location: &Location) -> String {
         match location {
             Location::Embedded(name) => format!("<library>/{}", relative_path(name).display()),
-            Location::File(path) => {
-                path.strip_prefix(&self.current).unwrap_or(path).display().to_string()
+            Location::File(path) => files::shown(path, &self.current),
+        }
+    }
+
+    /// The name and the edition of the module at `location`.
+    pub(super) fn identity(&self, location: &Location) -> Identity {
+        let file = match location {
+            Location::Embedded(name) => {
+                return Identity { edition: LIBRARY.edition, ..Identity::alone(Name::new(name)) };
+            }
+            Location::File(file) => file,
+        };
+        let name_from = |root: &Path| Name::new(&files::parts_of_name(file, root).join("."));
+        let listed = |shelves| neighbours::lazily(shelves, file.clone(), self.current.clone());
+        match self.owner(location) {
+            Owner::Library(root, edition) => {
+                Identity { edition, ..Identity::alone(name_from(&root.unwrap_or_default())) }
+            }
+            Owner::Package(package) => {
+                let path = name_from(&package.root);
+                let name = files::full_name(Some(package.name), path.as_str());
+                let neighbours = listed(shelves(&package));
+                Identity { name, path, edition: package.edition, neighbours }
+            }
+            Owner::Broken(_) => {
+                let root = self.packages().root_above(file).unwrap_or(file);
+                Identity { edition: Edition::NEWEST, ..Identity::alone(name_from(root)) }
+            }
+            Owner::Nobody => {
+                let root = self.root(file);
+                let shelf =
+                    |folder: &Path| Shelf { folder: folder.into(), from: None, package: None };
+                let shelves = [file.parent().unwrap_or(root), root].map(shelf);
+                Identity { neighbours: listed(shelves.into()), ..Identity::alone(name_from(root)) }
             }
         }
     }
 
-    /// The name of the module at `location`: its path from its root, with dots.
-    pub(super) fn name(&self, location: &Location) -> String {
-        match location {
-            Location::Embedded(name) => name.clone(),
-            Location::File(path) => {
-                let root = self.library_above(path).unwrap_or_else(|| self.root(path));
-                let relative = path.strip_prefix(root).unwrap_or(path).with_extension("");
-                relative.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join(".")
+    /// The prelude of a script of `owner`.
+    pub(super) fn prelude(&self, owner: &Owner) -> Option<Location> {
+        self.in_library(owner, PRELUDE)
+    }
+
+    /// The module that the script at `importer`, which belongs to `owner`, means by `request`.
+    pub(super) fn find(
+        &self,
+        importer: &Location,
+        owner: &Owner,
+        request: &Request,
+    ) -> Option<Location> {
+        let name = request.name().as_str();
+        let own = match (owner, importer) {
+            (Owner::Package(package), Location::File(file)) => {
+                if let Some((first, rest)) = request.from.and(name.split_once('.')) {
+                    if let Some(dependency) = package.dependency(first) {
+                        return self.in_package(dependency, &dependency.root, rest);
+                    }
+                    let is_own = first == package.name.as_str();
+                    let own = is_own.then(|| self.in_package(package, &package.root, rest));
+                    let is_library = first == LIBRARY.name.as_str();
+                    let library = || is_library.then(|| self.in_library(owner, rest)).flatten();
+                    if let Some(found) = own.flatten().or_else(library) {
+                        return Some(found);
+                    }
+                }
+                let mut folders = folders_up_to(file, &package.root);
+                if package.edition.finds_modules_beside_the_file() {
+                    folders.find_map(|folder| self.in_package(package, folder, name))
+                } else {
+                    self.in_package(package, &package.root, name)
+                }
             }
+            (Owner::Nobody, Location::File(file)) => {
+                let above = folders_up_to(file, self.root(file));
+                above.chain([self.current.as_path()]).find_map(|folder| self.within(folder, name))
+            }
+            _ => None,
+        };
+        own.or_else(|| self.in_library(owner, name))
+    }
+
+    /// Why the script `importer` finds nothing for `request`, and what it may have meant.
+    pub(super) fn advice(importer: &Identity, owner: &Owner, request: &Request) -> String {
+        if is_coq_library(request.name()) {
+            // The session has advice of its own for these, so the disk is spared.
+            return String::new();
         }
+        let package = if let Owner::Package(package) = owner { Some(&**package) } else { None };
+        neighbours::advice(request, &importer.neighbours, package)
     }
 
-    /// The module that `importer` means by `name`.
-    pub(super) fn find(&self, importer: &Location, name: &str) -> Option<Location> {
-        let own = self.project_folders(importer).into_iter().find_map(|f| self.within(f, name));
-        own.or_else(|| self.find_in_library(importer, name))
-    }
-
-    /// The module called `name` in the library of `importer`.
-    pub(super) fn find_in_library(&self, importer: &Location, name: &str) -> Option<Location> {
-        let folder = match importer {
-            Location::Embedded(_) => None,
-            Location::File(path) => {
-                self.library_above(path).or_else(|| self.library_above(&self.current))
-            }
+    /// The module called `name` in the library of the scripts of `owner`.
+    fn in_library(&self, owner: &Owner, name: &str) -> Option<Location> {
+        let folder = match owner {
+            Owner::Library(folder, _) => folder.clone(),
+            Owner::Package(_) | Owner::Broken(_) => None,
+            Owner::Nobody => self.library_around_current(),
         };
         match folder {
-            Some(folder) => self.within(folder, name),
+            Some(folder) => self.within(&folder, name),
             None => irisrs_proofs::module(name).map(|_| Location::Embedded(name.to_owned())),
         }
     }
 
-    /// Why `importer` finds nothing under `name`, and what it may have meant.
-    pub(super) fn advice(&self, importer: &Location, name: &str) -> String {
-        if name.ends_with(&format!(".{EXTENSION}")) {
-            return format!("leave out `.{EXTENSION}`");
-        }
-        let neighbours = match importer {
-            Location::File(path) => path.parent().and_then(|folder| folder.read_dir().ok()),
-            Location::Embedded(_) => None,
-        };
-        let neighbours = neighbours.into_iter().flatten().flatten().filter_map(|entry| {
-            let file = entry.file_name().into_string().ok()?;
-            Some(file.strip_suffix(EXTENSION)?.strip_suffix('.')?.to_owned())
-        });
-        let known = irisrs_proofs::MODULES.iter().map(|(name, _)| (*name).to_owned());
-        let distance = |other: &str| match other.strip_suffix(name) {
-            Some(prefix) if prefix.ends_with('.') => 0,
-            _ => strsim::damerau_levenshtein(name, other),
-        };
-        match known.chain(neighbours).map(|other| (distance(&other), other)).min() {
-            Some((distance, other)) if distance <= name.len().div_ceil(4) => {
-                format!("did you mean `{other}`?")
-            }
-            _ => format!(
-                "there is no `{}` beside this file, above it in the checked folder, in the current \
-                 directory or in the library",
-                relative_path(name).display()
-            ),
+    fn library_around_current(&self) -> Option<PathBuf> {
+        // A loose file has no business with the dependencies of a package around this directory.
+        self.current.ancestors().find(|folder| self.is_library(folder))?;
+        match self.owner_of_folder(&self.current) {
+            Owner::Library(folder, _) => folder,
+            _ => None,
         }
     }
 
-    /// The outermost folder in which the file at `path` looks for its imports.
+    /// The module called `name` under `folder`, unless it belongs to a package inside `package`.
+    fn in_package(&self, package: &Package, folder: &Path, name: &str) -> Option<Location> {
+        self.within(folder, name).filter(|found| match self.owner(found) {
+            Owner::Package(owner) => owner.root == package.root,
+            _ => false,
+        })
+    }
+
+    /// The outermost folder in which the loose file at `path` looks for its imports.
     fn root<'a>(&'a self, path: &'a Path) -> &'a Path {
         let known = self.roots.iter().chain([&self.current]).find(|root| path.starts_with(root));
         known.map(PathBuf::as_path).or(path.parent()).unwrap_or(path)
-    }
-
-    /// The folders in which `importer` looks before it looks in its library, nearest first.
-    fn project_folders<'a>(&'a self, importer: &'a Location) -> Vec<&'a Path> {
-        match importer {
-            Location::File(path) if self.library_above(path).is_none() => {
-                let root = self.root(path);
-                let above = path.ancestors().skip(1).take_while(|folder| folder.starts_with(root));
-                above.chain([self.current.as_path()]).collect()
-            }
-            _ => Vec::new(),
-        }
     }
 
     fn within(&self, folder: &Path, name: &str) -> Option<Location> {
@@ -199,6 +310,18 @@ impl Finder {
     }
 }
 
-fn relative_path(name: &str) -> PathBuf {
-    format!("{}.{EXTENSION}", name.replace('.', "/")).into()
+/// The folders that hold `file`, from the nearest to `root`.
+fn folders_up_to<'a>(file: &'a Path, root: &'a Path) -> impl Iterator<Item = &'a Path> {
+    file.ancestors().skip(1).take_while(move |folder| folder.starts_with(root))
+}
+
+/// The roots of `package` and of its dependencies.
+fn shelves(package: &Package) -> Vec<Shelf> {
+    let shelf = |from, package: &Package| Shelf {
+        folder: package.root.clone(),
+        from,
+        package: Some(package.name),
+    };
+    let others = package.dependencies.iter().map(|(name, other)| shelf(Some(*name), other));
+    [shelf(None, package)].into_iter().chain(others).collect()
 }

@@ -4,8 +4,12 @@ mod cache;
 mod files;
 mod find;
 mod footprint;
+mod git;
 mod graph;
+mod manifest;
 mod memory;
+mod neighbours;
+mod package;
 mod schedule;
 mod user;
 
@@ -15,18 +19,21 @@ use std::sync::{Arc, Mutex, Once, OnceLock, PoisonError};
 
 use blake3::Hash;
 use hashbrown::{HashMap, HashSet};
+use irisrs_kernel::Name;
 use irisrs_syntax::Span;
 
 use crate::diagnostic::Diagnostic;
+use crate::identity::Identity;
 use crate::module::{ImportError, Imports, Module};
 use crate::script::{self, Helpers};
 use crate::source::Source;
 use crate::world::World;
-use find::{Finder, Location};
+use find::{Finder, Location, Owner};
 use graph::{Edge, Graph, Node};
+use package::Fault;
 
 pub use cache::Cache;
-pub(crate) use files::{MAX_SIZE, read};
+pub(crate) use files::{MANIFEST, MAX_SIZE, current_manifest, manifest_above, read};
 pub use files::{Reason, Unreadable, scripts};
 pub(crate) use footprint::{Footprint, Trace};
 pub use memory::within_cap;
@@ -46,11 +53,12 @@ type Slot = OnceLock<Arc<Module>>;
 /// What came of checking some files.
 #[derive(Default)]
 pub struct Outcome {
-    /// The files and their imports, each after those that it imports.
+    /// The files and their imports, each after those that it imports. A manifest that has an error
+    /// comes first, as a module with nothing but that diagnostic.
     pub files: Vec<Checked>,
     /// The files and folders that gave no script.
     pub unreadable: Vec<Unreadable>,
-    /// Whether an import gave no script. Its importer has a diagnostic for that.
+    /// Whether an import gave no script, or a manifest has an error. A diagnostic says which.
     pub unreadable_import: bool,
 }
 
@@ -64,7 +72,20 @@ pub struct Checked {
     pub requested: bool,
     /// Its file, unless it is embedded in the program.
     pub(crate) path: Option<PathBuf>,
+    pub(crate) identity: Identity,
     pub(crate) imports: Imports,
+}
+
+impl Checked {
+    /// Whether it is no script, but a manifest with an error.
+    pub(crate) fn is_manifest(&self) -> bool {
+        self.path.as_ref().is_some_and(|path| path.ends_with(MANIFEST))
+    }
+
+    /// What reports call its module. The package is left out of a name that was asked for.
+    pub(crate) fn title(&self) -> &'static str {
+        if self.requested { self.identity.path } else { self.identity.name }.as_str()
+    }
 }
 
 impl Outcome {
@@ -103,24 +124,32 @@ impl Project {
 
     /// Checks the files at `paths`, and the scripts under the folders.
     pub fn check(&self, paths: &[PathBuf], observer: Observer) -> Outcome {
-        let (mut graph, mut unreadable) = (Graph::new(&self.finder), Vec::new());
+        let mut graph = Graph::new(&self.finder);
+        let mut unreadable = Vec::new();
         let mut requested = HashSet::new();
-        for path in paths.iter().flat_map(|path| scripts(path)) {
-            let position = path.and_then(|path| {
-                let location = self.finder.locate(&path);
-                if let Some(position) = graph.position(&location) {
-                    return Ok(position);
+        for path in paths {
+            if files::is_manifest(path) && graph.admits(&self.finder.locate(path)).is_err() {
+                continue;
+            }
+            for script in scripts(path) {
+                match script.and_then(|script| self.request(&mut graph, &script)) {
+                    Ok(position) => requested.extend(position),
+                    Err(error) => unreadable.push(error),
                 }
-                Ok(graph.add(location, Source::new(path.display().to_string(), read(&path)?)))
-            });
-            match position {
-                Ok(position) => _ = requested.insert(position),
-                Err(error) => unreadable.push(error),
             }
         }
         let built = self.build(&graph.nodes, observer);
-        let files = checked(&graph.nodes, &built, |position| requested.contains(&position));
-        Outcome { files, unreadable, unreadable_import: !graph.unreadable.is_empty() }
+        Outcome { unreadable, ..self.outcome(&graph, &built, &requested) }
+    }
+
+    /// Adds the script at `path` to `graph` and gives its position, unless its manifest has an error.
+    fn request(&self, graph: &mut Graph, path: &Path) -> Result<Option<usize>, Unreadable> {
+        let location = self.finder.locate(path);
+        if let Some(position) = graph.position(&location) {
+            return Ok(Some(position));
+        }
+        let source = Source::new(path.display().to_string(), read(path)?);
+        Ok(graph.admits(&location).is_ok().then(|| graph.add(location, source)))
     }
 
     /// Checks what `text` would import if it were the file at `path`, but not `text` itself.
@@ -128,15 +157,24 @@ impl Project {
         let mut graph = Graph::new(&self.finder);
         let position = graph.add(self.finder.locate(path), Source::new("", text));
         let built = self.build(&graph.nodes[..position], observer);
-        let files = checked(&graph.nodes, &built, |_| false);
-        let unreadable_import = !graph.unreadable.is_empty();
-        let outcome = Outcome { files, unreadable: Vec::new(), unreadable_import };
-        (imports(&graph.nodes[position], &built), outcome)
+        (imports(&graph.nodes[position], &built), self.outcome(&graph, &built, &HashSet::new()))
     }
 
     /// The name of the module in the file at `path`.
     pub fn module_name(&self, path: &Path) -> String {
-        self.finder.name(&self.finder.locate(path))
+        self.identity(path).name.to_string()
+    }
+
+    /// The name and the edition of the file at `path`, which need not exist, as of the last call of
+    /// [`Project::check`] or [`Project::imports`].
+    pub(crate) fn identity(&self, path: &Path) -> Identity {
+        self.finder.identity(&self.finder.locate(path))
+    }
+
+    /// Whether the file at `path` is in a package that has a dependency called `name`.
+    pub(crate) fn depends_on(&self, path: &Path, name: &str) -> bool {
+        let owner = self.finder.owner(&self.finder.locate(path));
+        matches!(owner, Owner::Package(package) if package.dependency(name).is_some())
     }
 
     /// Goes on as if it had just been made for `paths`, but keeps its modules and unsaved texts.
@@ -159,6 +197,44 @@ impl Project {
     pub(crate) fn forget(&self, unwanted: impl Fn(&Arc<Module>) -> bool) {
         let mut modules = self.modules.lock().unwrap_or_else(PoisonError::into_inner);
         modules.retain(|_, slot| !slot.get().is_some_and(&unwanted));
+    }
+
+    /// What has come of the nodes of `graph` that have `slots`.
+    fn outcome(&self, graph: &Graph, slots: &[Arc<Slot>], requested: &HashSet<usize>) -> Outcome {
+        let mut files: Vec<Checked> = graph.faults.iter().map(|f| self.manifest(f)).collect();
+        for (position, (node, slot)) in graph.nodes.iter().zip(slots).enumerate() {
+            let Some(module) = slot.get() else { continue };
+            let path = match &node.location {
+                Location::File(path) => Some(path.clone()),
+                Location::Embedded(_) => None,
+            };
+            files.push(Checked {
+                source: Arc::clone(&node.source),
+                module: Arc::clone(module),
+                requested: requested.contains(&position),
+                path,
+                identity: node.identity.clone(),
+                imports: imports(node, slots),
+            });
+        }
+        let unreadable_import = !graph.unreadable.is_empty() || !graph.faults.is_empty();
+        Outcome { files, unreadable: Vec::new(), unreadable_import }
+    }
+
+    /// A manifest with its error, in the form in which every front end reports errors.
+    fn manifest(&self, Fault { path, text, diagnostic }: &Fault) -> Checked {
+        let name = Name::new(MANIFEST);
+        let imports = Imports::default();
+        let module = Module::new(name, text, &imports, Vec::new(), vec![diagnostic.clone()]);
+        let shown = self.finder.display(&Location::File(path.clone()));
+        Checked {
+            source: Arc::new(Source::new(shown, text)),
+            module: Arc::new(module),
+            requested: false,
+            path: Some(path.clone()),
+            identity: Identity::alone(name),
+            imports,
+        }
     }
 
     /// Fills a slot for each of `nodes`.
@@ -198,7 +274,8 @@ impl Project {
         if let Some(module) = stored.and_then(|bytes| Module::from_bytes(bytes, imports).ok()) {
             return Arc::new(module);
         }
-        let module = script::check_with(helpers, node.name, node.source.text(), imports, reach);
+        let module =
+            script::check_with(helpers, &node.identity, node.source.text(), imports, reach);
         if let Some((cache, bytes)) = cache.and_then(|cache| Some((cache, module.to_bytes()?))) {
             cache.store(node.key, &bytes);
         }
@@ -212,22 +289,4 @@ fn imports(node: &Node, slots: &[Arc<Slot>]) -> Imports {
         prelude: node.prelude.as_ref().map(follow),
         required: node.imports.iter().map(|(name, edge)| (*name, follow(edge))).collect(),
     }
-}
-
-fn checked(nodes: &[Node], slots: &[Arc<Slot>], requested: impl Fn(usize) -> bool) -> Vec<Checked> {
-    let files = nodes.iter().zip(slots).enumerate().filter_map(|(position, (node, slot))| {
-        let (source, module) = (Arc::clone(&node.source), Arc::clone(slot.get()?));
-        let path = match &node.location {
-            Location::File(path) => Some(path.clone()),
-            Location::Embedded(_) => None,
-        };
-        Some(Checked {
-            source,
-            module,
-            requested: requested(position),
-            path,
-            imports: imports(node, slots),
-        })
-    });
-    files.collect()
 }

@@ -72,6 +72,7 @@ impl Scout {
             let sentence = text.read(&self.session, self.position)?;
             self.position += 1;
             match sentence.verb {
+                Verb::Proof if self.session.is_fixed_by(&sentence) => return None,
                 Verb::Proof | Verb::Undo | Verb::Restart | Verb::Other => {}
                 verb if sentence.fails > 0 || verb == Verb::Query => is_plain = false,
                 verb if verb.ends_proof() => break verb,

@@ -23,9 +23,10 @@ fn run_alone(source: &str) -> Vec<usize> {
     static PRELUDE: LazyLock<Imports> =
         LazyLock::new(|| Project::new(&[], None).imports(Path::new("a.irisrs"), "", &|_| {}).0);
     let mut lines = Vec::new();
-    let helped = check_with(Some(&Eager), Name::new("a"), source, &PRELUDE, &mut |at| {
-        lines.extend(source[at..].starts_with("Qed").then(|| source[..at].lines().count()));
-    });
+    let helped =
+        check_with(Some(&Eager), &Identity::alone(Name::new("a")), source, &PRELUDE, &mut |at| {
+            lines.extend(source[at..].starts_with("Qed").then(|| source[..at].lines().count()));
+        });
     let alone = check(Name::new("a"), source, &PRELUDE, &mut |_| {});
     let said = |module: &Module| format!("{:?}", module.diagnostics());
     let facts = |module: &Module| -> Vec<_> {

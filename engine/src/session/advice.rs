@@ -5,17 +5,13 @@ use irisrs_kernel::Name;
 use irisrs_syntax::{Ident, Locals};
 
 use super::{Proving, Sentence, Session, Verb, keywords};
+use crate::catalogue::Wanted;
 use crate::diagnostic::{Diagnostic, Kind};
-use crate::library::{self, Home};
-use crate::module::Module;
 use crate::symbols::SYMBOLS;
 
 /// The commands that stand inside no sentence, and often follow one that lacks its dot.
 const FOLLOWERS: &[&str] =
     &["Proof", "Qed", "Defined", "Admitted", "Abort", "Lemma", "Theorem", "Definition"];
-
-/// A name that is shorter than this is more likely a local one than one of the library.
-const SHORTEST_GLOBAL: usize = 3;
 
 /// A sentence that has been refused.
 struct Refused<'a> {
@@ -73,8 +69,9 @@ impl Refused<'_> {
         if self.before.ends_with("|-") {
             symbol = symbol.replacen('>', "↦", 1);
         }
-        let home = (!symbol.is_ascii()).then(|| library::of_symbol(&symbol)).flatten();
-        (self.import(&symbol, home).or_else(|| self.missing_dot())).or_else(|| self.quotes())
+        let import = || self.session.how_to_import(Wanted::Symbol(&symbol), &symbol);
+        let import = (!symbol.is_ascii()).then(import).flatten();
+        import.or_else(|| self.missing_dot()).or_else(|| self.quotes())
     }
 
     fn name(&self) -> Option<String> {
@@ -89,19 +86,9 @@ impl Refused<'_> {
             ));
         }
         self.miscased().or_else(|| {
-            let home = (name.len() >= SHORTEST_GLOBAL).then(|| library::of_name(name)).flatten();
-            let import = self.import(name, home)?;
+            let import = self.session.how_to_import(Wanted::Name(name), name)?;
             Some(self.error.hint.iter().fold(import, |import, hint| format!("{import}\n{hint}")))
         })
-    }
-
-    /// How to get `what`, unless its home has been imported.
-    fn import(&self, what: &str, home: Option<Home>) -> Option<String> {
-        let Home { module, import } = home?;
-        let imported = Module::closure(&self.session.imported, |_| false);
-        let mut there = imported.iter().map(|module| module.name).chain([self.session.prefix]);
-        (!there.any(|name| name.as_str() == module))
-            .then(|| format!("for the library's `{what}`, write `Require Import {import}.` first"))
     }
 
     /// `ml{` that is not imported, or `ml {`.
@@ -111,7 +98,8 @@ impl Refused<'_> {
             return None;
         }
         let opening = format!("{name}{{");
-        self.import(&format!("{opening} … }}"), library::of_name(name)).or_else(|| {
+        let import = self.session.hint_for_library(Wanted::Name(name), &format!("{opening} … }}"));
+        import.or_else(|| {
             (!self.before.ends_with(name)).then(|| format!("write `{opening}`, with no blank"))
         })
     }

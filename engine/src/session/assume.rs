@@ -25,7 +25,7 @@ impl Session {
             let statement = statement(self.scope(), &binders, &expr)?;
             let theorem = self.assumption(name, &statement, &[]).map_err(self.refused(span))?;
             self.reported.insert_mut(name);
-            self.record(&Claim { name, span, statement, instance: None }, theorem)?;
+            self.record(&Claim { name, span, statement, instance: None, using: None }, theorem)?;
         }
         Ok(vec![Diagnostic::new(Kind::Admitted, span, format!("`{}` is an axiom", ident.name))])
     }
@@ -36,10 +36,14 @@ impl Session {
         (!ty.has_meta()).then(|| Const::primitive(name, ty))
     }
 
-    /// Records `claim` without proof. It is taken to need every hypothesis of the open sections.
+    /// Records `claim` without proof. Unless `Proof using` says otherwise, it is taken to need every
+    /// hypothesis of the open sections.
     pub(super) fn admit(&mut self, claim: &Claim) -> Result<(), Diagnostic> {
         let hypotheses = self.scope().section_hypotheses().iter();
-        let premises: Vec<Term> = hypotheses.map(|fact| fact.theorem.conclusion()).collect();
+        let premises: Vec<Term> = match &claim.using {
+            Some(using) => using.hypotheses.clone(),
+            None => hypotheses.map(|fact| fact.theorem.conclusion()).collect(),
+        };
         let theorem = self.assumption(claim.name, &claim.statement, &premises);
         let theorem = theorem.map_err(self.refused(claim.span))?;
         self.reported.insert_mut(claim.name);

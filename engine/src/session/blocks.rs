@@ -10,10 +10,13 @@ use irisrs_kernel::Name;
 use irisrs_syntax::{Declaration, Ident, Span};
 use rpds::VectorSync;
 
+use super::lemma::fact_of;
 use super::{Reply, Sentence, Session, Verb, new_name};
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::item::Item;
 use crate::module::Module;
+use crate::opening;
+use crate::sentence::Locality;
 use crate::world::World;
 
 /// The most sections and modules that may be open at once.
@@ -30,7 +33,7 @@ pub(super) struct Block {
     first_item: usize,
     views: VectorSync<Declaration>,
     /// The hint commands of a section that are to run again after it, on the general facts.
-    hints: VectorSync<Arc<str>>,
+    hints: VectorSync<(Arc<str>, Locality)>,
 }
 
 impl Block {
@@ -68,6 +71,7 @@ impl Session {
         });
         if !is_section {
             self.prefix = self.qualify(ident.name.as_str());
+            self.mark(Item::Begin(self.prefix));
         }
         Ok(Vec::new())
     }
@@ -89,30 +93,64 @@ impl Session {
         let inside = std::mem::replace(&mut self.world, block.world).scope;
         let views = std::mem::replace(&mut self.views, block.views);
         self.prefix = block.prefix;
-        self.imported.iter().for_each(|module| module.apply_to(&mut self.world));
-        let inner: Vec<Item> =
-            (block.first_item..self.items.len()).map(|at| self.items[at].clone()).collect();
-        let names = inner.iter().filter_map(Item::name).map(Name::base);
-        let hiding: HashSet<&str> = names.filter(|name| self.knows(name)).collect();
-        inner.iter().for_each(|item| self.world.apply(item));
-        if !block.is_section && !hiding.is_empty() {
-            self.uncover(&hiding, block.first_item);
-        } else if self.in_section() {
+        self.open_modules(&[]);
+        if block.is_section {
+            self.apply_section(block.first_item);
+        } else {
+            self.mark(Item::End);
+            self.apply_module(block.first_item);
+        }
+        if self.in_section() {
             for view in &views {
-                let widened = inside.widen(view, self.scope()).map_err(self.refused(span))?;
-                self.declare(widened);
+                let extra = fact_of(view).and_then(|fact| self.extra_variables.get(&fact.name));
+                let extra = extra.map_or(&[][..], Vec::as_slice);
+                let widened = inside.widen_over(view, self.scope(), extra);
+                self.declare(widened.map_err(self.refused(span))?);
             }
         }
-        for text in &block.hints {
+        for (text, locality) in &block.hints {
             // A hint about one of the section's own hypotheses fails here, and so ends with it.
-            let again = Sentence::read(self.scope(), text, Span::new(0, text.len()));
-            again.map(|again| self.hint(&again)).ok();
+            if let Ok(again) = Sentence::read(self.scope(), text, Span::new(0, text.len())) {
+                self.hint(&Sentence { locality: *locality, ..again }).ok();
+            }
         }
         Ok(Vec::new())
     }
 
-    /// Gives the short names `hiding` back to what they meant among the imports and the first
-    /// `outer` items.
+    fn items_from(&self, first: usize) -> Vec<Item> {
+        (first..self.items.len()).map(|at| self.items[at].clone()).collect()
+    }
+
+    /// Applies the items of the section that has just ended.
+    fn apply_section(&mut self, first_item: usize) {
+        for item in self.items_from(first_item) {
+            match item {
+                Item::Export(target) => self.open_modules(&[target]),
+                Item::Repeated(_) if self.edition().imports_as_coq() => {}
+                item => self.world.apply(&item),
+            }
+        }
+    }
+
+    /// Applies the items of the module that has just ended.
+    fn apply_module(&mut self, first_item: usize) {
+        let items = self.items_from(first_item);
+        let mut hiding: HashSet<&str> =
+            items.iter().filter_map(Item::name).map(Name::base).collect();
+        if self.edition().imports_as_coq() {
+            // All but the `Begin` and the `End` of the module itself.
+            opening::load(&mut self.world, &items[1..items.len() - 1], true);
+        } else {
+            hiding.retain(|name| self.knows(name));
+            items.iter().for_each(|item| self.world.apply(item));
+        }
+        if !hiding.is_empty() {
+            self.uncover(&hiding, first_item);
+        }
+    }
+
+    /// For edition 1, gives the short names `hiding` back to what they meant among the imports and
+    /// the first `outer` items.
     fn uncover(&mut self, hiding: &HashSet<&str>, outer: usize) {
         let modules = Module::closure(&self.imported, |_| false);
         let earlier =
@@ -129,10 +167,11 @@ impl Session {
         self.blocks.first().is_some_and(|block| block.is_section)
     }
 
-    /// Has the hint command `text` run again when the innermost section ends.
-    pub(super) fn defer_hint(&mut self, text: &str) {
+    /// Has the hint command `sentence` run again when the innermost section ends.
+    pub(super) fn defer_hint(&mut self, sentence: &Sentence) {
+        let text = &sentence.source[sentence.span.start..sentence.span.end];
         if let Some(mut block) = self.blocks.first().cloned() {
-            block.hints.push_back_mut(text.into());
+            block.hints.push_back_mut((text.into(), sentence.locality));
             self.blocks.drop_first_mut();
             self.blocks.push_front_mut(block);
         }

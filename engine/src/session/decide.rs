@@ -41,6 +41,7 @@ impl Session {
             span,
             statement,
             instance: None,
+            using: None,
         }));
         let search = |session: &Session, effort| match session.refutation(effort, span) {
             Ok(Some(refutation)) => Ok(refutation),

@@ -4,7 +4,7 @@ use irisrs_kernel::{Const, Result as KernelResult, Term, Theorem, Var, View, bui
 use irisrs_syntax::{Declaration, Error, Guarded, Ident, Parser, Span, declaration};
 use irisrs_tactics::{Hint, hint_command};
 
-use super::lemma::fact_of;
+use super::lemma::{fact_of, hint_item};
 use super::{Reply, Sentence, Session, new_name, no_command};
 use crate::command::Subject;
 use crate::diagnostic::{Diagnostic, Kind};
@@ -24,7 +24,7 @@ impl Session {
         let declared = declaration(&mut sentence.parser(self.scope()), self.prefix.as_str())?;
         let mut declared = declared.unwrap_or_default();
         // As in Coq, a local definition can still be reached from outside; a notation cannot.
-        if sentence.local
+        if sentence.is_local()
             && !declared
                 .iter()
                 .any(|d| matches!(d, Declaration::Constant(_) | Declaration::Type(_)))
@@ -110,10 +110,10 @@ impl Session {
         let hints = hints.ok_or_else(|| no_command(sentence, self.scope()))?;
         let in_section = self.in_section();
         for hint in hints {
-            self.add(Item::Hint(hint), sentence.local || in_section);
+            self.add(hint_item(hint, sentence.locality), sentence.is_local() || in_section);
         }
-        if in_section && !sentence.local {
-            self.defer_hint(&sentence.source[sentence.span.start..sentence.span.end]);
+        if in_section && !sentence.is_local() {
+            self.defer_hint(sentence);
         }
         Ok(Vec::new())
     }

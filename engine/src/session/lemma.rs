@@ -9,24 +9,29 @@ use irisrs_kernel::{Name, Result as KernelResult, Theorem, Var};
 use irisrs_syntax::{Declaration, Fact, Parser, Span, Statement, StatementBinder, statement};
 use irisrs_tactics::Hint;
 
+use super::using::Using;
 use super::{Reply, Sentence, Session, Verb, new_name};
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::item::Item;
+use crate::sentence::Locality;
 
 /// Something that is to be proved or assumed.
+#[derive(Clone)]
 pub(super) struct Claim {
     pub name: Name,
     /// Where its name stands, or else its keyword.
     pub span: Span,
     pub statement: Statement,
     pub instance: Option<Instance>,
+    /// What `Proof using` has fixed.
+    pub using: Option<Using>,
 }
 
 /// How a claim is to serve as an instance.
 #[derive(Clone, Copy)]
 pub(super) struct Instance {
     priority: Option<u64>,
-    local: bool,
+    locality: Locality,
 }
 
 impl Claim {
@@ -87,7 +92,7 @@ impl Session {
         let mut instance = None;
         if sentence.verb == Verb::Instance {
             let priority = parser.eat("|").then(|| parser.number()).transpose()?;
-            instance = Some(Instance { priority, local: sentence.local });
+            instance = Some(Instance { priority, locality: sentence.locality });
         }
         if !parser.peek(":=") {
             parser.finish()?;
@@ -99,11 +104,11 @@ impl Session {
             None => self.unused_name("instance"),
         };
         let span = ident.map_or(sentence.keyword_span(), |ident| ident.span);
-        Ok(Claim { name, span, statement, instance })
+        Ok(Claim { name, span, statement, instance, using: None })
     }
 
     fn unused_name(&self, stem: &str) -> Name {
-        let mut number = self.items.len();
+        let mut number = self.items.len() - self.marks;
         loop {
             let name = self.qualify(&format!("{stem}_{number}"));
             if !self.taken.contains(&name) {
@@ -138,7 +143,12 @@ impl Session {
 
     /// Declares `theorem`, which concludes the proposition of `claim`.
     pub(super) fn record(&mut self, claim: &Claim, theorem: Theorem) -> Result<(), Diagnostic> {
-        let declarations = self.scope().generalise_fact(claim.name, theorem, claim.implicit());
+        let extra = claim.using.as_ref().map_or(&[][..], |using| &using.variables);
+        if !extra.is_empty() {
+            self.extra_variables.insert_mut(claim.name, extra.to_vec());
+        }
+        let declarations =
+            self.scope().generalise_fact_over(claim.name, theorem, claim.implicit(), extra);
         let declarations = declarations.map_err(self.refused(claim.span))?;
         if let Some(lasting) = declarations.iter().find_map(fact_of) {
             self.ensure_closed(&lasting, claim.span)?;
@@ -157,14 +167,15 @@ impl Session {
         self.add(Item::Theorem(Arc::clone(lasting)), false);
         self.declare(declarations.into_iter().skip(1));
 
-        let Some(Instance { priority, local }) = claim.instance else { return Ok(()) };
+        let Some(Instance { priority, locality }) = claim.instance else { return Ok(()) };
         let hint = |fact: &Arc<Fact>| {
-            let hint = Hint::instance(Arc::clone(fact), priority).map(Item::Hint);
+            let hint =
+                Hint::instance(Arc::clone(fact), priority).map(|hint| hint_item(hint, locality));
             hint.map_err(|reason| Diagnostic::new(Kind::Definition, claim.span, reason))
         };
         // Inside its section the fact serves as it stands, and after that in its general form.
         self.add(hint(facts.last().unwrap_or(lasting))?, true);
-        if !local {
+        if locality != Locality::Local {
             self.items.push_back_mut(hint(lasting)?);
         }
         Ok(())
@@ -193,5 +204,14 @@ pub(super) fn fact_of(declaration: &Declaration) -> Option<Arc<Fact>> {
         Declaration::Fact(fact) => Some(Arc::clone(fact)),
         Declaration::Local(inner) => fact_of(inner),
         _ => None,
+    }
+}
+
+/// The item for a `hint` that is marked with `locality`. A tactic reaches as far as a name does.
+pub(super) fn hint_item(hint: Hint, locality: Locality) -> Item {
+    if locality == Locality::Export && !hint.defines_tactic() {
+        Item::ExportedHint(hint)
+    } else {
+        Item::Hint(hint)
     }
 }

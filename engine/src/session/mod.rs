@@ -19,18 +19,24 @@ mod search;
 mod show;
 mod test;
 mod timeline;
+mod unimported;
+mod using;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use irisrs_kernel::{Name, budget};
-use irisrs_syntax::{Declaration, Error, Fact, Ident, Parser, Scope, Span, closest, qualified};
-use rpds::{HashTrieSetSync, ListSync, VectorSync};
+use irisrs_kernel::{Name, Var, budget};
+use irisrs_syntax::{
+    Declaration, Edition, Error, Fact, Ident, Parser, Scope, Span, closest, qualified,
+};
+use rpds::{HashTrieMapSync, HashTrieSetSync, ListSync, VectorSync};
 
 use crate::command::keywords;
 use crate::diagnostic::{Diagnostic, Kind};
+use crate::identity::Identity;
 use crate::item::Item;
 use crate::module::{Imports, Module};
+use crate::opening::starting_world;
 use crate::world::World;
 use blocks::Block;
 use proving::Proving;
@@ -64,18 +70,23 @@ type Reply = Result<Vec<Diagnostic>, Diagnostic>;
 /// The state of a script between two sentences. A clone is cheap, and is a state to go back to.
 #[derive(Clone)]
 pub struct Session {
+    identity: Identity,
     /// The name of the module, then those of the open `Module`s, with dots.
     prefix: Name,
     world: World,
     imported: Vec<Arc<Module>>,
     /// What the importers of this module will get.
     items: VectorSync<Item>,
+    /// How many of those only say how its modules are nested and exported.
+    marks: usize,
     /// The qualified names that this module has given a meaning to.
     taken: HashTrieSetSync<Name>,
     /// The assumptions that a diagnostic has been given for.
     reported: HashTrieSetSync<Name>,
     /// The local forms in which the open sections see their own lasting declarations.
     views: VectorSync<Declaration>,
+    /// For each lemma, the section variables that it takes only because of `Proof using`.
+    extra_variables: HashTrieMapSync<Name, Vec<Var>>,
     /// The open sections and modules, innermost first.
     blocks: ListSync<Block>,
     proving: Option<Proving>,
@@ -86,16 +97,24 @@ pub struct Session {
 }
 
 impl Session {
-    /// The state before the first sentence of the module `name`.
+    /// The state before the first sentence of the module `name`, in edition 1.
     pub fn new(name: Name, prelude: Option<&Arc<Module>>) -> Session {
+        Session::start(&Identity::alone(name), prelude)
+    }
+
+    /// The state before the first sentence of a script.
+    pub(crate) fn start(identity: &Identity, prelude: Option<&Arc<Module>>) -> Session {
         Session {
-            prefix: name,
-            world: prelude.map_or_else(World::initial, |prelude| prelude.world().clone()),
+            identity: identity.clone(),
+            prefix: identity.name,
+            world: starting_world(prelude, identity.edition),
             imported: prelude.into_iter().cloned().collect(),
             items: VectorSync::new_sync(),
+            marks: 0,
             taken: HashTrieSetSync::new_sync(),
             reported: HashTrieSetSync::new_sync(),
             views: VectorSync::new_sync(),
+            extra_variables: HashTrieMapSync::new_sync(),
             blocks: ListSync::new_sync(),
             proving: None,
             started: false,
@@ -237,17 +256,20 @@ impl Session {
         }
     }
 
-    fn setting(&self, sentence: &Sentence) -> Reply {
+    fn setting(&mut self, sentence: &Sentence) -> Reply {
         let error = |message| Diagnostic::new(Kind::Syntax, sentence.span, message);
-        let mut parser = sentence.arguments(self.scope());
+        let scope = self.scope().clone();
+        let mut parser = sentence.arguments(&scope);
         if unsets_prelude(sentence, self.scope()) {
             if self.started || !self.imported.is_empty() {
                 return Err(error("`Unset Prelude` must be the first sentence of a file"));
             }
-        } else if !["Default", "Proof", "Using"].iter().all(|word| parser.eat(word)) {
-            return Err(error("irisrs has no such setting").with_hint("remove this sentence"));
+            Ok(Vec::new())
+        } else if ["Default", "Proof", "Using"].iter().all(|word| parser.eat(word)) {
+            self.set_default_using(sentence, &mut parser)
+        } else {
+            Err(error("irisrs has no such setting").with_hint("remove this sentence"))
         }
-        Ok(Vec::new())
     }
 
     /// Puts `item` in force, and unless it is `local`, keeps it for the importers.
@@ -258,7 +280,7 @@ impl Session {
         if lasting && !local {
             // A script may state its own `f_eq` in place of the equation that comes with `f`.
             let yields = |name: &Name| {
-                matches!(item, Item::Declaration(Declaration::Fact(_)))
+                matches!(item.declaration(), Some(Declaration::Fact(_)))
                     && name.base().ends_with("_eq")
             };
             if let Some(name) = item.name().filter(|name| !yields(name)) {
@@ -266,6 +288,16 @@ impl Session {
             }
             self.items.push_back_mut(item);
         }
+    }
+
+    /// Records an `item` that only importers act on.
+    fn mark(&mut self, item: Item) {
+        self.items.push_back_mut(item);
+        self.marks += 1;
+    }
+
+    fn edition(&self) -> Edition {
+        self.identity.edition
     }
 
     fn declare(&mut self, declarations: impl IntoIterator<Item = Declaration>) {

@@ -31,8 +31,11 @@ impl Session {
             for full in self.scope().names().map(Name::as_str) {
                 let suffixes =
                     full.match_indices('.').map(|(dot, _)| &full[dot + 1..]).chain([full]);
-                let fits =
-                    |s: &&str| s.starts_with(word) && (word.contains('.') || !s.contains('.'));
+                let fits = |s: &&str| {
+                    s.starts_with(word)
+                        && (word.contains('.') || !s.contains('.'))
+                        && self.scope().has_name(s)
+                };
                 let is_fact = || self.scope().exact_fact(full).is_some();
                 let sorted = |s| (s, if is_fact() { Sort::Lemma } else { Sort::Definition });
                 names.extend(suffixes.filter(fits).map(sorted));

@@ -115,17 +115,6 @@ impl Session {
         Ok(Vec::new())
     }
 
-    /// `Proof`, which does nothing, whatever it says that it is `using`.
-    pub(super) fn begin_proof(&self, sentence: &Sentence) -> Reply {
-        self.open(sentence)?;
-        let mut parser = sentence.arguments(self.scope());
-        if !parser.eat("using") {
-            let hint = "write `Proof.`, and then tactics such as `exact …`";
-            parser.finish().map_err(|error| error.with_hint(hint))?;
-        }
-        Ok(Vec::new())
-    }
-
     /// `Undo`, `Undo n` and `Restart`.
     pub(super) fn undo(&mut self, sentence: &Sentence) -> Reply {
         let Proving { claim, script, .. } = self.open(sentence)?.clone();
@@ -186,7 +175,8 @@ impl Session {
         let proved = proof
             .finish(self.world.env(), span)
             .or_else(|error| proof.finish(opened_in.env(), span).or(Err(error)))?;
-        claim.generalise(&proved).map_err(self.refused(span))
+        let theorem = claim.generalise(&proved).map_err(self.refused(span))?;
+        self.with_fixed_hypotheses(&claim, theorem, span)
     }
 
     /// Records the proved `theorem` of `claim`, and tells of the assumptions that it rests on.
@@ -205,7 +195,7 @@ impl Session {
         }
     }
 
-    fn open(&self, sentence: &Sentence) -> Result<&Proving, Diagnostic> {
+    pub(super) fn open(&self, sentence: &Sentence) -> Result<&Proving, Diagnostic> {
         self.proving.as_ref().ok_or_else(|| {
             let message = format!("`{}` needs an open proof", sentence.keyword);
             Diagnostic::new(Kind::Syntax, sentence.keyword_span(), message)

@@ -19,6 +19,9 @@ impl Edition {
     /// Every edition, oldest first.
     pub const ALL: &[Edition] = &[Edition::First, Edition::Second];
 
+    /// That of a new package.
+    pub const NEWEST: Edition = Edition::Second;
+
     /// What a manifest calls it.
     pub fn number(self) -> u32 {
         match self {
@@ -31,6 +34,12 @@ impl Edition {
     /// for importers. Otherwise each of them opens all that has been loaded, directly or not.
     pub fn imports_as_coq(self) -> bool {
         self != Edition::First
+    }
+
+    /// Whether `Require` also looks in the folder of the script, and in those above it. Otherwise
+    /// a module is always written with its whole path from the root of its package.
+    pub fn finds_modules_beside_the_file(self) -> bool {
+        self == Edition::First
     }
 
     /// Whether a hint or an instance that is marked `#[export]` counts only where its module is

@@ -43,7 +43,21 @@ fn in_words(name: Name) -> Name {
 
 /// A persistent table, filed by the last part of each name. Later entries shadow earlier ones.
 #[derive(Clone)]
-pub(crate) struct Names<T>(HashTrieMapSync<&'static str, Vec<(Name, T)>, DefaultHashBuilder>);
+pub(crate) struct Names<T>(HashTrieMapSync<&'static str, Vec<Entry<T>>, DefaultHashBuilder>);
+
+#[derive(Clone)]
+struct Entry<T> {
+    name: Name,
+    /// How many parts must be written before the last one.
+    qualifiers: usize,
+    value: T,
+}
+
+impl<T> Entry<T> {
+    fn spellings(&self) -> impl Iterator<Item = &'static str> + use<T> {
+        suffixes(self.name).skip(self.qualifiers)
+    }
+}
 
 impl<T: Clone> Names<T> {
     pub fn new() -> Self {
@@ -51,12 +65,19 @@ impl<T: Clone> Names<T> {
     }
 
     pub fn insert(&mut self, name: Name, value: T) {
+        self.insert_qualified(name, 0, value);
+    }
+
+    /// Adds an entry that is found only with at least this many `qualifiers`: with one, `a.b.c` is
+    /// found as `b.c` but not as `c`.
+    pub fn insert_qualified(&mut self, name: Name, qualifiers: usize, value: T) {
+        let entry = Entry { name, qualifiers, value };
         match self.0.get_mut(name.base()) {
             Some(entries) => {
-                entries.retain(|(other, _)| *other != name);
-                entries.push((name, value));
+                entries.retain(|other| other.name != name || other.qualifiers < qualifiers);
+                entries.push(entry);
             }
-            None => self.0.insert_mut(name.base(), vec![(name, value)]),
+            None => self.0.insert_mut(name.base(), vec![entry]),
         }
     }
 
@@ -68,35 +89,39 @@ impl<T: Clone> Names<T> {
             name = qualified("script", name.as_str());
         }
         match self.0.get_mut(name.base()) {
-            Some(entries) => entries.insert(0, (name, value)),
+            Some(entries) => entries.insert(0, Entry { name, qualifiers: 0, value }),
             None => self.insert(name, value),
         }
     }
 
     /// The entries that `written` may mean, latest first.
-    pub fn all<'a>(&'a self, written: &str) -> impl Iterator<Item = &'a (Name, T)> {
+    pub fn all<'a>(&'a self, written: &str) -> impl Iterator<Item = (Name, &'a T)> {
         let base =
             &written[written.bytes().rposition(|byte| byte == b'.').map_or(0, |dot| dot + 1)..];
-        self.0.get(base).into_iter().flatten().rev().filter(move |(name, _)| {
-            let module = name.as_str().strip_suffix(written);
+        let fitting = self.0.get(base).into_iter().flatten().rev().filter(move |entry| {
+            let module = entry.name.as_str().strip_suffix(written);
             module.is_some_and(|module| module.is_empty() || module.ends_with('.'))
-        })
+                && (entry.qualifiers == 0 || written.matches('.').count() >= entry.qualifiers)
+        });
+        fitting.map(|entry| (entry.name, &entry.value))
     }
 
     pub fn get(&self, written: &str) -> Option<&T> {
         self.all(written).next().map(|(_, value)| value)
     }
 
-    /// Every entry, ordered by name.
-    pub fn sorted(&self) -> Vec<&(Name, T)> {
-        let mut entries: Vec<_> = self.0.values().flatten().collect();
+    /// The latest entry of each name, ordered by name.
+    pub fn sorted(&self) -> Vec<(Name, &T)> {
+        let latest_first = self.0.values().flat_map(|entries| entries.iter().rev());
+        let mut entries: Vec<_> = latest_first.map(|entry| (entry.name, &entry.value)).collect();
         entries.sort_by_key(|(name, _)| *name);
+        entries.dedup_by_key(|(name, _)| *name);
         entries
     }
 
     /// Every way to write every entry, in no particular order.
     pub fn spellings(&self) -> impl Iterator<Item = &'static str> {
-        self.0.values().flatten().flat_map(|(name, _)| suffixes(*name))
+        self.0.values().flatten().flat_map(Entry::spellings)
     }
 
     /// The shortest `usable` spelling that ends in `base` and means something `wanted`.
@@ -106,7 +131,7 @@ impl<T: Clone> Names<T> {
         wanted: impl Fn(&T) -> bool,
         usable: impl Fn(&str) -> bool,
     ) -> Option<&'static str> {
-        let spellings = self.all(base).flat_map(|(name, _)| suffixes(*name));
+        let spellings = self.0.get(base).into_iter().flatten().rev().flat_map(Entry::spellings);
         spellings.filter(|s| self.get(s).is_some_and(&wanted) && usable(s)).min_by_key(|s| s.len())
     }
 }

@@ -9,7 +9,7 @@ use rpds::HashTrieMapSync;
 
 use crate::grammar::Grammar;
 use crate::meaning::{Meanings, Role, overloaded};
-use crate::names::{Names, closest};
+use crate::names::{Names, closest, suffixes};
 use crate::{Declaration, Edition, Fact, Meaning, Syntax, TypeAlias};
 
 /// What the name of a type stands for.
@@ -81,6 +81,7 @@ impl Scope {
             Declaration::Fact(fact) => self.facts.insert(fact.name, fact.clone()),
             Declaration::TypeAlias(alias) => {
                 self.types.insert(alias.name, TypeName::Alias(alias.clone()));
+                self.printed_types.retain(|other| !Arc::ptr_eq(other, alias));
                 self.printed_types.extend(alias.printed.then(|| alias.clone()));
             }
             Declaration::Abbreviation(meaning) => {
@@ -112,6 +113,35 @@ impl Scope {
             Declaration::ImplicitType(name, ty) => self.implicit_types.push((*name, *ty)),
             Declaration::Local(inner) => self.declare(inner),
         }
+    }
+
+    /// Declares only the name that `declaration` has, if any, to be written after at least this
+    /// many `qualifiers`. That is how a module is seen that has been loaded but not imported.
+    pub fn declare_qualified(&mut self, declaration: &Declaration, qualifiers: usize) {
+        let Some(name) = declaration.name() else { return };
+        let meanings = match declaration {
+            Declaration::Fact(fact) => {
+                return self.facts.insert_qualified(name, qualifiers, fact.clone());
+            }
+            Declaration::Type(con) => {
+                return self.types.insert_qualified(name, qualifiers, TypeName::Con(*con));
+            }
+            Declaration::TypeAlias(alias) => {
+                return self.types.insert_qualified(
+                    name,
+                    qualifiers,
+                    TypeName::Alias(alias.clone()),
+                );
+            }
+            Declaration::Constant(constant) => [Arc::new(Meaning::constant(*constant))].into(),
+            Declaration::Alias(meaning) => [meaning.clone()].into(),
+            Declaration::Abbreviation(meaning) => {
+                let written = suffixes(name).nth(qualifiers).unwrap_or(name.as_str());
+                overloaded(self.terms.get(written).map_or(&[][..], |known| known), meaning)
+            }
+            _ => return,
+        };
+        self.terms.insert_qualified(name, qualifiers, meanings);
     }
 
     /// Names the constant or the type that `declaration` declares, and changes the meaning of no
@@ -160,6 +190,7 @@ impl Scope {
             (m.specificity(), m.holes.contains(&Role::Binder), Reverse(m.generic.len()))
         };
         let mut patterns = self.patterns(head).to_vec();
+        patterns.retain(|other| !Arc::ptr_eq(other, meaning));
         let place = patterns.partition_point(|other| rank(other) > rank(meaning));
         patterns.insert(place, meaning.clone());
         self.patterns.insert_mut(head.as_const(), patterns);
@@ -218,6 +249,13 @@ impl Scope {
         names.sort();
         names.dedup();
         names.into_iter()
+    }
+
+    /// Whether `name`, as it is written, means a term, a type or a theorem.
+    pub fn has_name(&self, name: &str) -> bool {
+        self.terms.get(name).is_some()
+            || self.types.get(name).is_some()
+            || self.facts.get(name).is_some()
     }
 
     /// Whether a term, type or theorem has exactly this qualified name.

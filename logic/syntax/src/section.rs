@@ -31,7 +31,18 @@ impl Scope {
         theorem: Theorem,
         implicit: Vec<bool>,
     ) -> Result<Vec<Declaration>> {
-        let (general, flags) = self.discharge(&theorem, &implicit, 0, 0)?;
+        self.generalise_fact_over(name, theorem, implicit, &[])
+    }
+
+    /// As [`Scope::generalise_fact`], but the fact also takes the section variables `extra`.
+    pub fn generalise_fact_over(
+        &self,
+        name: Name,
+        theorem: Theorem,
+        implicit: Vec<bool>,
+        extra: &[Var],
+    ) -> Result<Vec<Declaration>> {
+        let (general, flags) = self.discharge(&theorem, &implicit, extra, 0, 0)?;
         let generic = general.conclusion().type_vars();
         let is_general = general.conclusion() == theorem.conclusion();
         let local = (!is_general).then(|| {
@@ -49,6 +60,7 @@ impl Scope {
         &self,
         theorem: &Theorem,
         implicit: &[bool],
+        extra: &[Var],
         first_variable: usize,
         first_hypothesis: usize,
     ) -> Result<(Theorem, Vec<bool>)> {
@@ -59,7 +71,8 @@ impl Scope {
             }
         }
         let variables = self.variables.iter().skip(first_variable);
-        let used = variables.filter(|(var, _)| general.conclusion().has_free(*var));
+        let used =
+            variables.filter(|(var, _)| general.conclusion().has_free(*var) || extra.contains(var));
         let (vars, mut flags): (Vec<Var>, Vec<bool>) = used.copied().unzip();
         if general.conclusion() == theorem.conclusion() {
             flags.extend(implicit);
@@ -70,12 +83,22 @@ impl Scope {
     /// What becomes of `view`, the local form of a lasting declaration, when this scope's innermost
     /// section ends inside the sections of `outer`: it takes only the variables that end here.
     pub fn widen(&self, view: &Declaration, outer: &Scope) -> Result<Option<Declaration>> {
+        self.widen_over(view, outer, &[])
+    }
+
+    /// As [`Scope::widen`], for a fact that also takes the section variables `extra`.
+    pub fn widen_over(
+        &self,
+        view: &Declaration,
+        outer: &Scope,
+        extra: &[Var],
+    ) -> Result<Option<Declaration>> {
         let Declaration::Local(view) = view else { return Ok(None) };
         let widened = match &**view {
             Declaration::Fact(fact) => {
                 let (variables, hypotheses) = (outer.variables.len(), outer.hypotheses.len());
                 let (theorem, implicit) =
-                    self.discharge(&fact.theorem, &fact.implicit, variables, hypotheses)?;
+                    self.discharge(&fact.theorem, &fact.implicit, extra, variables, hypotheses)?;
                 let generic = outer.without_section(&theorem.conclusion().type_vars());
                 Declaration::Fact(Arc::new(Fact {
                     name: fact.name,

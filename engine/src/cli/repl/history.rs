@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use irisrs_kernel::Name;
 use irisrs_syntax::{Span, sentences};
 
 use crate::cli::output::{Reporter, complain, count, say};
@@ -56,14 +55,18 @@ impl History {
             Status::WrongCall
         })?;
         let path = file.unwrap_or(Path::new("Top.irisrs")).to_owned();
-        let name = Name::new(&project.module_name(&path));
-        let (session, steps) = (Session::new(name, None), Vec::new());
+        let identity = project.identity(&path);
+        let session = Session::start(&identity, None);
+        let steps = Vec::new();
         let mut history =
             History { project, path, file: source, session, offset: 0, steps, width: None };
-        if history.file.as_ref().is_none_or(|file| Header::of(file.text()).wants_prelude) {
-            let prelude = history.imports("", true).0.prelude.and_then(Result::ok);
-            history.session = Session::new(name, prelude.as_ref());
+        let wants_prelude =
+            history.file.as_ref().is_none_or(|file| Header::of(file.text()).wants_prelude);
+        let (imports, status) = history.imports("", wants_prelude);
+        if status == Status::WrongCall {
+            return Err(status);
         }
+        history.session = Session::start(&identity, imports.prelude.and_then(Result::ok).as_ref());
         Ok(history)
     }
 
@@ -109,7 +112,7 @@ impl History {
         if sentence.is_some_and(|s| unsets_prelude(&s, self.session().scope()))
             && self.steps.is_empty()
         {
-            self.session = Session::new(Name::new(&self.project.module_name(&self.path)), None);
+            self.session = Session::start(&self.project.identity(&self.path), None);
         }
         let verb = sentence.map(|sentence| sentence.verb);
         let separator = match verb {

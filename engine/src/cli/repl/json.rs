@@ -8,7 +8,7 @@ use irisrs_syntax::{Span, sentences};
 use serde_json::{Map, Value, json};
 
 use crate::cli::output::{Reporter, complain, is_closed, say};
-use crate::cli::{Status, within_memory};
+use crate::cli::{Status, check, within_memory};
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::module::Imports;
 use crate::project::{MAX_SIZE, Project, read};
@@ -43,9 +43,13 @@ pub(super) fn run(project: Project, file: Option<&Path>) -> Status {
         }
     };
     let path = file.unwrap_or(Path::new("Top.irisrs")).to_owned();
-    let prelude = Header::of(&text).wants_prelude.then(|| project.imports(&path, "", &|_| {}).0);
-    let prelude = prelude.and_then(|imports| imports.prelude?.ok());
-    let session = Session::new(Name::new(&project.module_name(&path)), prelude.as_ref());
+    let start = if Header::of(&text).wants_prelude { "" } else { "Unset Prelude." };
+    let (imports, outcome) = project.imports(&path, start, &|_| {});
+    if outcome.unreadable_import {
+        return check::report(&outcome, REPORTER, false).status;
+    }
+    let prelude = imports.prelude.and_then(Result::ok);
+    let session = Session::start(&project.identity(&path), prelude.as_ref());
     let states = vec![session.bookmark()];
     let mut driver = Driver { project, path, states, current: 0, session, status: Status::Holds };
     if let Some(file) = file {

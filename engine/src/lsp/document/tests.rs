@@ -13,7 +13,7 @@ Lemma e : two = 3. Proof. exact d. Qed.
 ";
 
 fn checked(text: &str) -> Document {
-    let mut document = Document::new(Name::new("Top"));
+    let mut document = Document::new(Identity::alone(Name::new("Top")));
     rerun(&mut document, text);
     document
 }
