@@ -17,6 +17,7 @@ mod pages;
 mod projects;
 mod repl;
 mod sandbox;
+mod snapshots;
 #[cfg(unix)]
 mod terminal;
 mod threads;
