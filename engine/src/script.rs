@@ -85,10 +85,24 @@ pub(crate) fn check_with(
         }
     }
     diagnostics.extend(runner.finish());
+    if errors == 0 && runner.importable {
+        diagnostics.extend(lacking_for_tactics(&runner.session, identity.name, source));
+    }
     let mut module =
         Module::new(identity.name, source, imports, runner.session.items(), diagnostics);
     module.complete = runner.importable;
     module
+}
+
+/// An error for each name that built-in tactics expect of this module of the library, if it lacks one.
+fn lacking_for_tactics(session: &Session, module: Name, source: &str) -> Vec<Diagnostic> {
+    if !irisrs_tactics::is_library_module(session.scope(), module.as_str()) {
+        return Vec::new();
+    }
+    let end = Span::new(source.trim_end().len(), source.trim_end().len());
+    let lacks =
+        |name| Diagnostic::new(Kind::Name, end, format!("the built-in tactics need `{name}`"));
+    irisrs_tactics::missing_names(session.scope(), module.as_str()).into_iter().map(lacks).collect()
 }
 
 /// A session that goes on after errors. A clone is cheap, and is a state to resume from.

@@ -1,11 +1,10 @@
 //! Goals as text, laid out as Coq and the Iris Proof Mode lay them out.
 
 use irisrs_kernel::{Name, Term};
+use irisrs_prover::{Goal, Section, Store, sections};
 use irisrs_syntax::{print, print_type};
 
-use crate::Env;
-use crate::base::{Goal, Store};
-use crate::proofmode::{self, Section};
+use crate::layers::Env;
 
 const RULE: &str = "--------------------------------------";
 
@@ -51,7 +50,7 @@ impl Page<'_> {
 
     fn target(&mut self) {
         let target = self.store.resolve(self.goal.target).unwrap_or(self.goal.target);
-        let Some((sections, conclusion)) = proofmode::sections(target) else {
+        let Some((sections, conclusion)) = sections(target) else {
             return self.term("", target);
         };
         for Section { hypotheses, mark } in sections {

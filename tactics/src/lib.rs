@@ -1,35 +1,28 @@
 //! Proof states and the tactics on them. Not trusted: a tactic records steps, which the kernel
 //! replays at the end of the proof, so a fault here can fail a proof but cannot admit one.
 //!
-//! - `base`: goals, unification, conversion, instances, replay.
-//! - `script`: the language that combines tactics, and the table of all of them.
-//! - `pure`, `solvers`, `proofmode`, `decide`: the tactics. Each is a function that reads its arguments and
-//!   gives a closure, beside the methods of the prover that do its work.
+//! The tactics are in crates of their own, each of which knows only those before it:
+//!
+//! - `irisrs-prover`: goals, unification, steps and backtracking.
+//! - `irisrs-ltac`: the language that combines tactics. No other layer knows it.
+//! - `irisrs-pure`: the tactics of the pure logic.
+//! - `irisrs-solvers` and `irisrs-proofmode`, which do not know each other.
+//! - `irisrs-programs`: the tactics for programs, source threads and protocols.
+//! - `irisrs-automation`: `iSteps` and `iDecide`.
+//!
+//! This crate puts them together, and is the only one whose interface is kept stable.
 
-mod base;
-mod decide;
 mod display;
 mod guarded;
 mod hints;
+mod layers;
+mod library;
 mod proof;
-mod proofmode;
-mod pure;
-mod script;
-mod solvers;
 
-use irisrs_syntax::Scope;
-
-pub use decide::{Effort, Refutation};
 pub use guarded::guarded;
 pub use hints::{Hint, Hints, hint_command};
+pub use irisrs_automation::{Effort, Refutation};
+pub use layers::{Env, tactic_names};
+#[doc(hidden)]
+pub use layers::{is_library_module, library_modules, missing_names};
 pub use proof::Proof;
-pub use script::tactic_names;
-
-/// The declarations that a tactic may use.
-#[derive(Clone, Copy)]
-pub struct Env<'a> {
-    /// Names and notations.
-    pub scope: &'a Scope,
-    /// Instances, hints and user-defined tactics.
-    pub hints: &'a Hints,
-}

@@ -2,11 +2,14 @@
 
 use std::collections::VecDeque;
 
+use irisrs_automation::{Effort, Refutation};
 use irisrs_kernel::{Name, Term, Theorem, TypeVar};
+use irisrs_ltac::Messages;
+use irisrs_prover::{Context, Goal, Known, Pf, Prover, Step, Store, hypothesis_names};
 use irisrs_syntax::{Error, ErrorKind, Locals, Parser, Result, Span, StatementBinder};
 
-use crate::base::{Context, Goal, Known, Pf, Prover, Step, Store};
-use crate::{Effort, Env, Refutation, display, script};
+use crate::display;
+use crate::layers::Env;
 
 /// How deeply braces may nest.
 const MAX_FRAMES: usize = 50_000;
@@ -31,6 +34,12 @@ struct Frame {
 
 fn refusal(span: Span, message: impl Into<String>) -> Error {
     Error::new(ErrorKind::Tactic, span, message.into())
+}
+
+/// `place`, if it is a part of the sentence. A value that a tactic gives has places of its own.
+fn inside(place: Span, sentence: Span, source: &str) -> Span {
+    let is_inside = sentence.start <= place.start && place.end <= sentence.end;
+    if is_inside && source.get(place.start..place.end).is_some() { place } else { sentence }
 }
 
 fn count(goals: usize) -> String {
@@ -75,7 +84,7 @@ impl Proof {
             let hint = self.what_next().unwrap_or_else(|| "end the proof with `Qed`".to_owned());
             return Err(refusal(span, "there is no goal left here").with_hint(hint));
         }
-        let selected = script::selector(&mut parser, self.goals.len())?;
+        let selected = irisrs_ltac::selector(&mut parser, self.goals.len())?;
         if parser.rest() == "{" {
             let [position] = selected[..] else {
                 return Err(refusal(span, "a brace takes one goal"));
@@ -87,21 +96,24 @@ impl Proof {
             self.focus(None, position);
             return Ok(());
         }
-        let start = parser.clone();
-        let tactic =
-            script::tactic(&mut parser).and_then(|tactic| parser.finish().map(|()| tactic));
-        let tactic = tactic.map_err(|error| script::unknown_first(env, &start).unwrap_or(error))?;
+        let placed = |error: Error| Error { span: inside(error.span, span, source), ..error };
+        let tactic = irisrs_ltac::sentence(env.language(), parser)?;
         let goals = &self.goals;
         let run =
             |p: &mut Prover| selected.iter().map(|&at| tactic.run(p, goals[at].clone())).collect();
-        let results: Vec<Vec<Goal>> = Prover { env, store: &mut self.store }
-            .atomically(run)
-            .map_err(|failure| failure.into_error(env.scope, span))?;
+        let results: Vec<Vec<Goal>> = env
+            .with_prover(&mut self.store, |p| p.atomically(run))
+            .map_err(|failure| placed(failure.into_error(env.scope, span)))?;
         for (position, new) in selected.into_iter().zip(results).rev() {
             self.goals.remove(position);
             new.into_iter().rev().for_each(|goal| self.goals.insert(position, goal));
         }
         Ok(())
+    }
+
+    /// What `idtac` has said since the last call, also in sentences that failed.
+    pub fn take_messages(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.store.memo::<Messages>().0)
     }
 
     /// Whether the first goal has too many nodes to count, as a program of thousands of statements has.
@@ -195,8 +207,9 @@ impl Proof {
     /// Searches for a countermodel to the first goal. Gives nothing if that is no entailment.
     pub fn refute(&self, env: Env, effort: Effort, span: Span) -> Result<Option<Refutation>> {
         let Some(goal) = self.goals.front() else { return Ok(None) };
-        let refutation =
-            Prover { env, store: &mut self.store.clone() }.countermodel(goal.clone(), effort);
+        let refutation = env.with_prover(&mut self.store.clone(), |p| {
+            irisrs_automation::countermodel(p, goal.clone(), effort)
+        });
         refutation.map_err(|failure| failure.into_error(env.scope, span))
     }
 
@@ -204,7 +217,7 @@ impl Proof {
     pub fn names(&self) -> Vec<String> {
         let Some(goal) = self.goals.front() else { return Vec::new() };
         let pure = goal.context.names().into_iter().map(|name| name.to_string());
-        pure.chain(crate::proofmode::hypothesis_names(goal.target)).collect()
+        pure.chain(hypothesis_names(goal.target)).collect()
     }
 
     /// The variables of the first goal.
@@ -239,7 +252,7 @@ impl Proof {
                 None => error,
             });
         }
-        let theorem = Prover { env, store: &mut self.store }.replay(self.root);
+        let theorem = env.with_prover(&mut self.store, |p| p.replay(self.root));
         theorem.map_err(|failure| failure.into_error(env.scope, span))
     }
 }

@@ -11,6 +11,7 @@ mod docs;
 mod drawings;
 mod driver;
 mod explore;
+mod library_names;
 mod model;
 mod modules;
 mod pages;

@@ -27,8 +27,9 @@ fn answer(reply: &Value) -> String {
     let mut lines = Vec::new();
     for diagnostic in reply["diagnostics"].as_array().unwrap() {
         let field = |name: &str| diagnostic[name].as_str().unwrap();
+        let kind = diagnostic["kind"].as_str().unwrap_or("answer");
         let column = &diagnostic["column"];
-        lines.push(format!("{} at column {column}: {}", field("kind"), field("message")));
+        lines.push(format!("{kind} at column {column}: {}", field("message")));
         lines.extend(diagnostic["hint"].as_str().map(|hint| format!("hint: {hint}")));
     }
     if reply["ok"] == true {

@@ -185,7 +185,7 @@ impl Session {
                 error.goal = self.first_goal();
                 if error.kind == Kind::Tactic && sentence.verb == Verb::Other && sentence.fails == 0
                 {
-                    error.note = self.note_on_goal(sentence);
+                    error.note = error.note.take().or_else(|| self.note_on_goal(sentence));
                 }
             }
             _ => {}

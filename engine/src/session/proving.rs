@@ -107,12 +107,17 @@ impl Session {
     }
 
     pub(super) fn tactic(&mut self, source: &str, span: Span) -> Reply {
-        if let Some(proving) = &mut self.proving {
-            Arc::make_mut(&mut proving.proof).step(self.world.env(), source, span)?;
-            proving.script.push_back_mut(source[span.start..span.end].into());
-            proving.allow_for_size();
+        let Some(proving) = &mut self.proving else { return Ok(Vec::new()) };
+        let proof = Arc::make_mut(&mut proving.proof);
+        let result = proof.step(self.world.env(), source, span);
+        let messages = proof.take_messages();
+        let said = (!messages.is_empty()).then(|| messages.join("\n"));
+        if let Err(error) = result {
+            return Err(Diagnostic { note: said, ..error.into() });
         }
-        Ok(Vec::new())
+        proving.script.push_back_mut(source[span.start..span.end].into());
+        proving.allow_for_size();
+        Ok(said.map(|text| Diagnostic::new(Kind::Answer, span, text)).into_iter().collect())
     }
 
     /// `Undo`, `Undo n` and `Restart`.

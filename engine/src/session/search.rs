@@ -1,7 +1,8 @@
 //! `Search`: the facts that mention some constants, hold some patterns, or have some text.
 
 use hashbrown::HashMap;
-use irisrs_kernel::{Name, Term, Type, TypeCon, TypeView, Var, View, budget};
+use irisrs_kernel::{Name, Term, Type, TypeCon, TypeView, Var, budget};
+use irisrs_syntax::matching::{Matcher, fill};
 use irisrs_syntax::{Fact, Locals, NoLocals, Parser, TypeMetas, elaborate, print};
 
 use super::Session;
@@ -111,22 +112,22 @@ pub(super) fn holes() -> impl FnMut(Type, &[Var]) -> Term {
 }
 
 fn matches(pattern: Term, term: Term) -> bool {
-    let (mut pending, mut bound) = (vec![(pattern, term)], HashMap::new());
-    while let Some((pattern, term)) = pending.pop() {
-        match (pattern.view(), term.view()) {
-            _ if budget::spend(1).is_err() => return false,
-            (View::Var(var), _) if var.meta => {
-                if *bound.entry((var.name, var.index)).or_insert(term) != term {
-                    return false;
-                }
-            }
-            (View::App(f, a), View::App(g, b)) => pending.extend([(a, b), (f, g)]),
-            (View::Lam(_, _, a), View::Lam(_, _, b)) => pending.push((a, b)),
-            (View::Const(a), View::Const(b)) if a == b => {}
-            (View::Bound(a), View::Bound(b)) if a == b => {}
-            _ if pattern == term => {}
-            _ => return false,
+    Search(HashMap::new()).matches(pattern, term)
+}
+
+/// The value of each wildcard of a pattern, by its name and index.
+struct Search(HashMap<(Name, u32), Option<Term>>);
+
+impl Matcher for Search {
+    fn match_special(&mut self, pattern: Term, term: Term) -> Option<bool> {
+        if budget::spend(1).is_err() {
+            return Some(false);
         }
+        let wildcard = pattern.as_var().filter(|var| var.meta)?;
+        Some(fill(self.0.entry((wildcard.name, wildcard.index)).or_default(), term))
     }
-    true
+
+    fn match_types(&mut self, _: Type, _: Type) -> bool {
+        true
+    }
 }

@@ -195,7 +195,7 @@ fn read_alias(input: &mut Reader) -> Result<Arc<TypeAlias>> {
     }))
 }
 
-fn write_meaning(meaning: &Meaning, out: &mut Writer) {
+pub(crate) fn write_meaning(meaning: &Meaning, out: &mut Writer) {
     out.name(meaning.name);
     out.term(meaning.term);
     out.list(&meaning.generic, |out, var| out.type_var(*var));
@@ -209,7 +209,7 @@ fn write_meaning(meaning: &Meaning, out: &mut Writer) {
     out.flag(meaning.printed);
 }
 
-fn read_meaning(input: &mut Reader) -> Result<Arc<Meaning>> {
+pub(crate) fn read_meaning(input: &mut Reader) -> Result<Arc<Meaning>> {
     Ok(Arc::new(Meaning {
         name: input.name()?,
         term: input.term()?,
@@ -222,7 +222,7 @@ fn read_meaning(input: &mut Reader) -> Result<Arc<Meaning>> {
     }))
 }
 
-fn write_syntax(syntax: &Syntax, out: &mut Writer) {
+pub(crate) fn write_syntax(syntax: &Syntax, out: &mut Writer) {
     out.name(syntax.key);
     out.list(syntax.quotation.as_slice(), |out, name| out.name(*name));
     out.number(syntax.level.into());
@@ -237,7 +237,7 @@ fn write_syntax(syntax: &Syntax, out: &mut Writer) {
     out.list(syntax.repeated.as_slice(), |out, hole| out.number(*hole));
 }
 
-fn read_syntax(input: &mut Reader) -> Result<Arc<Syntax>> {
+pub(crate) fn read_syntax(input: &mut Reader) -> Result<Arc<Syntax>> {
     let level =
         |input: &mut Reader| Level::try_from(input.number()?).or(Err(Error::DamagedArchive));
     Ok(Arc::new(Syntax {

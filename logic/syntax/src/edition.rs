@@ -48,6 +48,12 @@ impl Edition {
         self != Edition::First
     }
 
+    /// Whether the names, notations and tactics in the body of a tactic mean what they did where it
+    /// was defined, so that an unknown tactic is refused there. Otherwise each use looks them up.
+    pub fn binds_tactics_early(self) -> bool {
+        self != Edition::First
+    }
+
     /// Whether `Proof using` fixes what a lemma takes from its section. Otherwise it is ignored.
     pub fn honours_proof_using(self) -> bool {
         self != Edition::First

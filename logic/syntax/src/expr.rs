@@ -5,6 +5,8 @@ use std::sync::Arc;
 use irisrs_kernel::Name;
 use num_bigint::BigInt;
 
+use crate::meaning::Meanings;
+use crate::splice::Given;
 use crate::{Span, deep};
 
 /// A name as written, with its place.
@@ -79,8 +81,8 @@ pub(crate) struct Arm {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Form {
-    /// A use of the syntax with this key, and what fills its holes.
-    Notation(Name, Vec<Expr>),
+    /// A use of the syntax with this key, what fills its holes, and its meanings if they are fixed.
+    Notation(Name, Vec<Expr>, Option<Meanings>),
     Bind(Quantifier, Vec<Binder>, Expr),
     /// The name, its value and the body.
     Let(Binder, Expr, Expr),
@@ -96,6 +98,7 @@ pub(crate) enum Form {
     Record(Vec<(Ident, Expr)>),
     /// The pattern `(p | q)`.
     Alternatives(Vec<Expr>),
+    Given(Given),
 }
 
 /// A form that is dropped on a stack that grows, since chains of operators nest deeply.
@@ -228,7 +231,7 @@ impl Expr {
     /// The operands, if this is a use of the notation with the given key.
     pub(crate) fn operands(&self, key: &str) -> Option<&[Expr]> {
         match self.form() {
-            Some(Form::Notation(used, operands)) if used.as_str() == key => Some(operands),
+            Some(Form::Notation(used, operands, _)) if used.as_str() == key => Some(operands),
             _ => None,
         }
     }
@@ -265,9 +268,11 @@ impl Binder {
 }
 
 impl Form {
-    fn map(&self, f: &mut dyn FnMut(&Expr) -> Expr) -> Form {
+    pub(crate) fn map(&self, f: &mut dyn FnMut(&Expr) -> Expr) -> Form {
         match self {
-            Form::Notation(key, operands) => Form::Notation(*key, operands.iter().map(f).collect()),
+            Form::Notation(key, operands, meanings) => {
+                Form::Notation(*key, operands.iter().map(f).collect(), meanings.clone())
+            }
             Form::Bind(quantifier, binders, body) => {
                 Form::Bind(*quantifier, binders.iter().map(|b| b.map(f)).collect(), f(body))
             }
@@ -287,6 +292,7 @@ impl Form {
             Form::List(items) => Form::List(items.iter().map(f).collect()),
             Form::Record(fields) => Form::Record(fields.iter().map(|(n, e)| (*n, f(e))).collect()),
             Form::Alternatives(items) => Form::Alternatives(items.iter().map(f).collect()),
+            Form::Given(given) => Form::Given(given.clone()),
         }
     }
 }

@@ -118,6 +118,8 @@ pub(crate) struct Grammar {
     pub quotation: Option<Name>,
     pub states: Vec<State>,
     syntaxes: HashMap<Name, Arc<Syntax>>,
+    /// The keys of the syntaxes, oldest first.
+    order: Vec<Name>,
     keywords: HashSet<String>,
     /// The syntax that nests when a hole is given several binders.
     pub function: Option<Arc<Syntax>>,
@@ -136,6 +138,7 @@ impl Grammar {
             quotation,
             states: vec![State::default(), State::default()],
             syntaxes: HashMap::new(),
+            order: Vec::new(),
             keywords: keywords.split_whitespace().map(str::to_owned).collect(),
             function: None,
         };
@@ -174,8 +177,15 @@ impl Grammar {
         self.syntaxes.get(&key)
     }
 
+    /// All syntaxes, oldest first.
+    pub fn syntaxes(&self) -> impl Iterator<Item = &Arc<Syntax>> {
+        self.order.iter().filter_map(|&key| self.syntax(key))
+    }
+
     pub fn add(&mut self, syntax: &Arc<Syntax>) {
-        self.syntaxes.insert(syntax.key, syntax.clone());
+        if self.syntaxes.insert(syntax.key, syntax.clone()).is_none() {
+            self.order.push(syntax.key);
+        }
         let holes = syntax.symbols.iter().filter(|s| matches!(s, Symbol::Hole(_))).count();
         if syntax.repeated == Some(0) && holes == 2 && self.function.is_none() {
             self.function = Some(syntax.clone());

@@ -8,7 +8,7 @@ use nom::bytes::complete::{is_not, tag, take_while, take_while1};
 use nom::character::complete::{anychar, char, digit1, satisfy};
 use nom::combinator::{recognize, value};
 use nom::multi::many0_count;
-use nom::sequence::delimited;
+use nom::sequence::{delimited, preceded};
 use nom::{IResult, Parser};
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
@@ -60,6 +60,11 @@ pub(crate) fn word(input: &str) -> Lexed<'_> {
 /// Words joined by dots, such as `Z.of_nat`.
 pub(crate) fn path(input: &str) -> Lexed<'_> {
     recognize((word, many0_count((char('.'), word)))).parse(input)
+}
+
+/// The name in `?x`, or in `@?x`, which is how Coq writes one that stands for a function.
+pub(crate) fn wildcard(input: &str) -> Lexed<'_> {
+    preceded(alt((tag("?"), tag("@?"))), word).parse(input)
 }
 
 /// Whether all of `text` is one word.

@@ -15,12 +15,15 @@ mod declare;
 mod edition;
 mod elaborate;
 mod error;
+mod excerpt;
 mod expr;
 mod grammar;
 mod initial;
 mod label;
 mod lazy;
+pub mod level;
 mod lexer;
+pub mod matching;
 mod meaning;
 mod metas;
 mod names;
@@ -30,6 +33,7 @@ mod refusal;
 mod scope;
 mod section;
 mod sentences;
+mod splice;
 
 pub use bound::bound_names;
 pub use declaration::{Declaration, Fact};
@@ -38,6 +42,7 @@ pub use edition::Edition;
 pub use elaborate::{Locals, NoLocals, Statement, StatementBinder};
 pub use elaborate::{elaborate, elaborate_closed, elaborate_type, statement};
 pub use error::{Error, ErrorKind, Result, Span};
+pub use excerpt::{Excerpt, Global};
 pub use expr::{Binder, Compound, Expr, ExprKind, Ident};
 pub use grammar::{Level, Syntax};
 pub use lazy::LazyTheorem;
@@ -49,6 +54,7 @@ pub use parser::Parser;
 pub use print::{print, print_at, print_faithful, print_type};
 pub use scope::Scope;
 pub use sentences::sentences;
+pub use splice::Values;
 
 /// Runs one step of a recursion, on more stack if little is left.
 fn deep<T>(work: impl FnOnce() -> T) -> T {

@@ -95,6 +95,12 @@ impl Meaning {
     }
 }
 
+/// The meanings that a name had when it was written, and those that it has been given since for
+/// other types. A name that has lost any of them is another name, and adds nothing.
+pub(crate) fn extended<'m>(written: &'m Meanings, now: Option<&'m Meanings>) -> &'m Meanings {
+    now.filter(|now| written.iter().all(|meaning| now.contains(meaning))).unwrap_or(written)
+}
+
 /// `known` with `meaning` added, in place of one that has its type.
 pub(crate) fn overloaded(known: &[Arc<Meaning>], meaning: &Arc<Meaning>) -> Meanings {
     let mut meanings = known.to_vec();

@@ -13,11 +13,22 @@ use crate::names::{Names, closest, suffixes};
 use crate::{Declaration, Edition, Fact, Meaning, Syntax, TypeAlias};
 
 /// What the name of a type stands for.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(crate) enum TypeName {
     Con(TypeCon),
     Alias(Arc<TypeAlias>),
     Var(TypeVar),
+}
+
+impl TypeName {
+    /// The parameters of the type, and the type at those.
+    pub(crate) fn definition(&self) -> (Vec<TypeVar>, Type) {
+        match self {
+            TypeName::Con(con) => (con.params().to_vec(), con.generic()),
+            TypeName::Alias(alias) => (alias.params.clone(), alias.body),
+            TypeName::Var(var) => (Vec::new(), Type::var(*var)),
+        }
+    }
 }
 
 /// The names, notations and section variables in force. A clone shares nearly everything.
@@ -199,6 +210,11 @@ impl Scope {
     /// The theorem that `name` means.
     pub fn fact(&self, name: &str) -> Option<&Arc<Fact>> {
         self.facts.get(name)
+    }
+
+    /// Whether `name` means a term.
+    pub fn names_term(&self, name: &str) -> bool {
+        self.terms.get(name).is_some()
     }
 
     /// The latest constant that is called `name`, or that `name` abbreviates.

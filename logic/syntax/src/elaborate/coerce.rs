@@ -118,7 +118,7 @@ impl<'a> Elaborator<'a> {
 
 /// Whether `expr` is written as a wand or a Hoare triple, and so may stand for a proposition.
 fn is_specification(expr: &Expr) -> bool {
-    let Some(Form::Notation(key, _)) = expr.form() else { return false };
+    let Some(Form::Notation(key, ..)) = expr.form() else { return false };
     let is_wand = |token: &str| token != "∗" && token.ends_with('∗');
     key.as_str().starts_with("{{")
         || key.as_str().starts_with('_') && key.as_str().split(' ').any(is_wand)

@@ -7,8 +7,9 @@ use irisrs_kernel::{Name, Term, Type, TypeVar, Var, builtin};
 use super::{Elaborator, Node, NodeId, Sort, type_error};
 use crate::expr::{Form, Quantifier};
 use crate::lexer::SYMBOL_WORDS;
-use crate::meaning::{Meanings, Role};
+use crate::meaning::{Meanings, Role, extended};
 use crate::section::terms;
+use crate::splice::Given;
 use crate::{Error, ErrorKind, Expr, ExprKind, Ident, Meaning, Result, Span, closest, deep};
 
 /// An inferred term and its type.
@@ -20,9 +21,10 @@ impl<'a> Elaborator<'a> {
         deep(|| match &expr.kind {
             ExprKind::Ident(_) | ExprKind::App(..) => {
                 let (head, args) = expr.spine();
-                let head = match head.as_ident() {
-                    Some(ident) => self.name(ident, !args.is_empty())?,
-                    None => self.infer(head)?,
+                let head = match (head.as_ident(), head.as_given()) {
+                    (Some(ident), _) => self.name(ident, !args.is_empty())?,
+                    (_, Some(given)) => self.given(given, head.span)?,
+                    _ => self.infer(head)?,
                 };
                 self.apply(expr, head, args, expected)
             }
@@ -31,9 +33,7 @@ impl<'a> Elaborator<'a> {
             ExprKind::Named(..) => {
                 Err(type_error(expr.span, "only a lemma or hypothesis takes named arguments"))
             }
-            ExprKind::Tactic(_) => {
-                Err(type_error(expr.span, "`ltac:(…)` can only prove a premise of a lemma"))
-            }
+            ExprKind::Tactic(_) => Err(misplaced_tactic(expr.span)),
             ExprKind::Number(value) => self.numeral(value, expr.span, expected),
             ExprKind::String(text) => {
                 let wanted = self.metas.shallow(expected);
@@ -55,7 +55,13 @@ impl<'a> Elaborator<'a> {
     fn check_form(&mut self, expr: &Expr, form: &Form, expected: Type) -> Result<NodeId> {
         let span = expr.span;
         match form {
-            Form::Notation(key, operands) => self.notation(expr, *key, operands, expected),
+            Form::Notation(key, operands, written) => {
+                self.notation(expr, (*key, written.as_ref()), operands, expected)
+            }
+            Form::Given(given) => {
+                let head = self.given(given, span)?;
+                self.fit(expr, head, expected)
+            }
             Form::Bind(Quantifier::Lambda, binders, body) => {
                 self.lambda(span, binders, body, expected)
             }
@@ -194,6 +200,30 @@ impl<'a> Elaborator<'a> {
         }
     }
 
+    /// What a part means that a tactic has put into the expression.
+    fn given(&mut self, given: &Given, span: Span) -> Result<Typed> {
+        match given {
+            Given::Value(Some(term), _) => Ok((self.node(Node::Known(*term)), term.ty())),
+            Given::Value(None, _) => {
+                Err(type_error(span, "this is a type, but a term is expected"))
+            }
+            Given::Global(global) => {
+                let ident = Ident { name: global.name, span };
+                let written = global.terms.as_ref().ok_or_else(|| self.unknown_name(ident))?;
+                let now = self.scope.terms.get(global.name.as_str());
+                self.choose(global.name, extended(written, now), span)
+            }
+            &Given::Outer(name) => {
+                match (self.outer.term(name), self.scope.terms.get(name.as_str())) {
+                    (Some(term), _) => Ok((self.node(Node::Known(term)), term.ty())),
+                    (None, Some(meanings)) => self.choose(name, meanings, span),
+                    (None, None) => self.name(Ident { name, span }, false),
+                }
+            }
+            Given::Foreign(_) => Err(misplaced_tactic(span)),
+        }
+    }
+
     pub(super) fn unknown_name(&self, ident: Ident) -> Error {
         let name = ident.name.as_str();
         if self.names_type(ident.name) {
@@ -261,11 +291,15 @@ impl<'a> Elaborator<'a> {
     fn notation(
         &mut self,
         expr: &Expr,
-        key: Name,
+        (key, written): (Name, Option<&Meanings>),
         operands: &[Expr],
         expected: Type,
     ) -> Result<NodeId> {
-        let meanings = self.notation_meanings(key, expr.span).map_err(|error| {
+        let meanings = match written {
+            Some(written) => Ok(extended(written, self.scope.meanings(key))),
+            None => self.notation_meanings(key, expr.span),
+        };
+        let meanings = meanings.map_err(|error| {
             if expr.operands(crate::grammar::PRODUCT).is_some() {
                 return error.with_hint(super::coerce::STAR_HINT);
             }
@@ -356,6 +390,10 @@ impl<'a> Elaborator<'a> {
         let head = self.instantiate(&constructor, expr.span, self.innermost)?;
         self.apply(expr, head, &args, expected)
     }
+}
+
+fn misplaced_tactic(span: Span) -> Error {
+    type_error(span, "`ltac:(…)` can only prove a premise of a lemma, or give a term to a tactic")
 }
 
 fn type_as_term(ident: Ident) -> Error {

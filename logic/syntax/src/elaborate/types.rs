@@ -6,8 +6,8 @@ use super::{Elaborator, Sort, type_error};
 use crate::error::SMALL_HINT;
 use crate::expr::{Form, Quantifier};
 use crate::grammar::{ARROW, PRODUCT, SUM};
-use crate::scope::TypeName;
-use crate::{Error, Expr, ExprKind, Ident, Result, closest, deep};
+use crate::splice::Given;
+use crate::{Error, Expr, ExprKind, Ident, Result, Span, closest, deep};
 
 /// Whether `expr` is `Small`, if it is that, `Type` or `Set`.
 pub(crate) fn sort_of(expr: &Expr) -> Option<bool> {
@@ -49,6 +49,7 @@ impl Elaborator<'_> {
             let (head, args) = expr.spine();
             match (head.as_ident(), expr.form()) {
                 (Some(name), _) => self.named_type(name, args),
+                _ if let Some(given) = head.as_given() => self.given_type(given, head.span, args),
                 _ if matches!(expr.kind, ExprKind::Hole) => Ok(self.fresh()),
                 (_, Some(Form::Delimited(inner, _))) => self.ty(inner),
                 (_, Some(Form::Bind(Quantifier::Forall, ..))) => {
@@ -61,10 +62,22 @@ impl Elaborator<'_> {
         })
     }
 
+    /// The type that a tactic has put into the expression.
+    fn given_type(&mut self, given: &Given, span: Span, args: &[Expr]) -> Result<Type> {
+        match given {
+            Given::Value(_, Some(ty)) if args.is_empty() => Ok(*ty),
+            Given::Global(global) if let Some(ty) = &global.ty => {
+                self.applied_type(Ident { name: global.name, span }, ty.definition(), args)
+            }
+            &Given::Outer(name) => self.named_type(Ident { name, span }, args),
+            _ => Err(type_error(span, "expected a type")),
+        }
+    }
+
     fn named_type(&mut self, ident: Ident, args: &[Expr]) -> Result<Type> {
         let Ident { name, span } = ident;
         let is_term = || type_error(span, format!("`{name}` is a term, but a type is expected"));
-        let (params, body) = if let Some(id) = self.lookup(name) {
+        let definition = if let Some(id) = self.lookup(name) {
             crate::bound::note(name, span);
             self.decide(id, true);
             match self.sort(id).clone() {
@@ -78,13 +91,21 @@ impl Elaborator<'_> {
             (Vec::new(), ty)
         } else {
             match self.scope.types.get(name.as_str()) {
-                Some(TypeName::Con(con)) => (con.params().to_vec(), con.generic()),
-                Some(TypeName::Alias(alias)) => (alias.params.clone(), alias.body),
-                Some(TypeName::Var(var)) => (Vec::new(), Type::var(*var)),
+                Some(ty) => ty.definition(),
                 None if self.names_term(name) => return Err(is_term()),
                 None => return Err(self.unknown_type(ident)),
             }
         };
+        self.applied_type(ident, definition, args)
+    }
+
+    /// The type `body`, with `args` for its parameters.
+    fn applied_type(
+        &mut self,
+        Ident { name, span }: Ident,
+        (params, body): (Vec<TypeVar>, Type),
+        args: &[Expr],
+    ) -> Result<Type> {
         if args.len() != params.len() {
             let (wanted, given) = (params.len(), args.len());
             let plural = if wanted == 1 { "" } else { "s" };
@@ -154,7 +175,11 @@ impl Elaborator<'_> {
     pub fn is_proposition(&self, expr: &Expr, binder: Option<Name>) -> bool {
         let (head, args) = target(expr).spine();
         let Some(Ident { name, .. }) = head.as_ident() else {
-            return !matches!(head.kind, ExprKind::Hole);
+            return match head.as_given() {
+                Some(Given::Value(_, ty)) => ty.is_none(),
+                Some(Given::Global(global)) => global.ty.is_none(),
+                _ => !matches!(head.kind, ExprKind::Hole),
+            };
         };
         match self.lookup(name).map(|id| self.sort(id)) {
             Some(Sort::Type(_) | Sort::Datatype(..)) => false,

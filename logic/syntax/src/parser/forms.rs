@@ -52,7 +52,7 @@ impl Parser<'_> {
         } else if let Some(numeral) = self.numeral()? {
             return Ok(numeral);
         }
-        let meta = self.rest().strip_prefix('?').and_then(|name| lexer::word(name).ok());
+        let meta = lexer::wildcard(self.rest()).ok();
         let kind = if self.rest().starts_with("ltac:(") {
             self.advance("ltac:".len());
             let (from, text) = (self.pos(), self.rest());
@@ -61,8 +61,8 @@ impl Parser<'_> {
         } else if let Some(ident) = self.peek_ident() {
             self.reset(ident.span.end);
             ExprKind::Ident(ident.name)
-        } else if let Some((_, word)) = meta {
-            self.advance(word.len() + 1);
+        } else if let Some((after, word)) = meta {
+            self.advance(self.rest().len() - after.len());
             ExprKind::Ident(lexer::name(&format!("?{word}")))
         } else if self.eat("_") {
             ExprKind::Hole

@@ -63,7 +63,7 @@ impl Parser<'_> {
                     None => Expr::app(span, left, vec![argument]),
                     name => {
                         let key = grammar::key(name, hook::JUXTAPOSITION);
-                        Expr::compound(span, Form::Notation(key, vec![left, argument]))
+                        Expr::compound(span, Form::Notation(key, vec![left, argument], None))
                     }
                 };
             } else {
@@ -134,7 +134,7 @@ impl Parser<'_> {
             (_, None) => {
                 rest.starts_with(|c: char| c.is_ascii_digit() || "([\"".contains(c))
                     || rest.starts_with("{|")
-                    || rest.strip_prefix('?').is_some_and(|name| lexer::word(name).is_ok())
+                    || lexer::wildcard(rest).is_ok()
             }
         };
         starts && context.stop(rest) == 0
@@ -187,9 +187,9 @@ fn complete(grammar: &Grammar, syntax: &Syntax, span: Span, mut operands: Vec<Ex
         while let Some([first, last]) = operands[hole].operands(juxtaposition.as_str()) {
             let (first, mut inner) = (first.clone(), vec![last.clone()]);
             inner.extend(operands.pop());
-            operands.push(Expr::compound(span, Form::Notation(function.key, inner)));
+            operands.push(Expr::compound(span, Form::Notation(function.key, inner, None)));
             operands[hole] = first;
         }
     }
-    Expr::compound(span, Form::Notation(syntax.key, operands))
+    Expr::compound(span, Form::Notation(syntax.key, operands, None))
 }

@@ -45,6 +45,6 @@ impl Parser<'_> {
             return Err(self.error("a program"));
         };
         let key = grammar::key(grammar.quotation, hook);
-        Ok((Expr::compound(self.span_from(start), Form::Notation(key, vec![operand])), level))
+        Ok((Expr::compound(self.span_from(start), Form::Notation(key, vec![operand], None)), level))
     }
 }

@@ -1,0 +1,360 @@
+//! Backward reasoning: proving the goal by a fact, and then that fact's premises.
+
+use std::cell::Cell;
+
+use irisrs_kernel::{Term, builtin};
+use irisrs_prover::{
+    Applied, Context, Cursor, Entry, Failure, Goal, Known, Outcome, Parsed, Prover, Result, Step,
+    Transparency, connectives, occurs, run, sections,
+};
+use irisrs_syntax::{Expr, ExprKind, level};
+
+use crate::patterns::{Pattern, pattern};
+use crate::{application, auto, commas, library, patterns};
+
+pub(crate) const TACTICS: &[Entry] = &[
+    Entry(
+        "apply",
+        "`apply lemma`, `apply lemma in H`: reasons backwards, or forwards from H",
+        |parser| read_apply(parser, false),
+    ),
+    Entry(
+        "eapply",
+        "as `apply`, and leaves what it cannot infer as unification variables",
+        |parser| read_apply(parser, true),
+    ),
+    Entry("refine", "the same as `eapply`", |parser| read_apply(parser, true)),
+    Entry("exact", "`exact (lemma x H)`: proves the goal by a fact", exact),
+    Entry("eexact", "the same as `exact`", exact),
+    Entry("assumption", "proves the goal by a hypothesis", read_assumption),
+    Entry("eassumption", "the same as `assumption`", read_assumption),
+];
+
+/// A fact with its arguments, and those given after `with`.
+#[derive(Clone)]
+pub(crate) struct Use {
+    pub(crate) head: Expr,
+    pub(crate) args: Vec<Expr>,
+    /// Values for the variables that unification leaves open.
+    pub(crate) open: Vec<Expr>,
+}
+
+impl Use {
+    pub(crate) fn read(parser: &mut dyn Cursor) -> irisrs_syntax::Result<Use> {
+        let head = application(parser)?;
+        let mut args = Vec::new();
+        if parser.eat("with") {
+            while args.is_empty() || parser.starts_atom() {
+                args.push(parser.expr(level::ATOM)?);
+            }
+        }
+        let (args, open) =
+            args.into_iter().partition(|arg| matches!(arg.kind, ExprKind::Named(..)));
+        Ok(Use { head, args, open })
+    }
+
+    pub(crate) fn applied(&self, p: &mut Prover, context: &Context) -> Result<Applied> {
+        p.proof_applied(context, &self.head, &self.args)
+            .map_err(|failure| failure.at(self.head.span))
+    }
+
+    /// Gives the values after `with` to the unification variables that are `open`.
+    fn instantiate(
+        &self,
+        p: &mut Prover,
+        open: Vec<(&Goal, Term)>,
+        may_stay_open: bool,
+    ) -> Result<()> {
+        let mut values = self.open.iter();
+        for (goal, meta) in open {
+            match values.next() {
+                Some(expr) => {
+                    let value = p.term(&goal.context, expr, Some(meta.ty()))?;
+                    p.unify(meta, value)?;
+                }
+                None if may_stay_open => break,
+                None => {
+                    let failure = p.failure("the goal does not determine {}", &[meta]);
+                    return Err(failure.hint("give it as an argument, or use `eapply`"));
+                }
+            }
+        }
+        values.next().map_or(Ok(()), |extra| {
+            Err(Failure::new("no variable is left for this value").at(extra.span))
+        })
+    }
+}
+
+fn read_apply(parser: &mut dyn Cursor, existential: bool) -> Parsed {
+    parser.eat(":");
+    if parser.eat("_") {
+        return run(|p, goal| auto::by_instance(p, &goal));
+    }
+    let direction = ["->", "<-"].into_iter().position(|arrow| parser.eat(arrow));
+    let uses = commas(parser, Use::read)?;
+    let lemma = move |p: &mut Prover, context: &Context, used: &Use, direction: Option<usize>| {
+        let mut applied = used.applied(p, context)?;
+        if let Some(direction) = direction {
+            applied = p.open_all(context, applied)?;
+            let half = halves(p, applied.known)?.get(direction).copied();
+            applied.known =
+                half.ok_or_else(|| p.failure("{} is no equivalence", &[applied.known.prop]))?;
+        }
+        Ok::<_, Failure>(applied)
+    };
+    if !parser.eat("in") {
+        return run(move |p, goal| {
+            let mut goals = vec![goal];
+            let mut later = Vec::new();
+            for used in &uses {
+                let Some(goal) = goals.pop() else {
+                    return Err(Failure::new("no goal is left for this").at(used.head.span));
+                };
+                later.append(&mut goals);
+                let fitted = Cell::new(false);
+                let towards = |p: &mut Prover, direction| {
+                    let first = p.next_meta();
+                    let applied = lemma(p, &goal.context, used, direction)?;
+                    let goals = apply(p, &goal, applied)?;
+                    fitted.set(true);
+                    used.instantiate(p, undetermined(p, &goal, &goals, first)?, existential)?;
+                    Ok(goals)
+                };
+                goals = match p.atomically(|p| towards(p, direction)) {
+                    // The right side of an equivalence may fit too, but say too little.
+                    Err(failure) if fitted.get() && direction.is_none() && !failure.is_fatal() => {
+                        p.attempt(|p| towards(p, Some(1)))?.ok_or(failure)?
+                    }
+                    result => result?,
+                };
+            }
+            p.settle([later, goals].concat())
+        });
+    }
+    let hyps = commas(parser, |parser| {
+        Ok((parser.ident()?, parser.eat("as").then(|| pattern(parser)).transpose()?))
+    })?;
+    run(move |p, goal| {
+        let mut goals = vec![goal];
+        let mut premises = Vec::new();
+        for (name, pattern) in &hyps {
+            goals = p.each(goals, |p, mut goal| {
+                let mut known = p.hyp(&goal, *name)?.known;
+                for used in &uses {
+                    let first = p.next_meta();
+                    let applied = lemma(p, &goal.context, used, direction)?;
+                    let result = apply_to(p, &goal.context, applied, known)?;
+                    known = result.known;
+                    let all =
+                        [&[Goal { target: known.prop, ..goal.clone() }], &result.premises[..]]
+                            .concat();
+                    used.instantiate(p, open_metas(p, &all, first)?, true)?;
+                    premises.extend(result.premises);
+                }
+                goal.context.set_hyp(name.name, known);
+                let Some(pattern): &Option<Pattern> = pattern else { return Ok(vec![goal]) };
+                goal.context.remove(name.name);
+                patterns::use_pattern(p, goal, known, pattern, None)
+            })?;
+        }
+        Ok([goals, p.settle(premises)?].concat())
+    })
+}
+
+fn exact(parser: &mut dyn Cursor) -> Parsed {
+    parser.eat(":");
+    if parser.eat("_") {
+        return run(|p, goal| auto::by_instance(p, &goal));
+    }
+    let expr = application(parser)?;
+    run(move |p, goal| {
+        let applied = p.proof(&goal.context, &expr)?;
+        let premises = p.exact(&goal, applied)?;
+        match p.settle(premises)?.first() {
+            Some(left) => Err(p.unsolved(left)),
+            None => Ok(Vec::new()),
+        }
+    })
+}
+
+fn read_assumption(_: &mut dyn Cursor) -> Parsed {
+    run(|p, goal| match assumption(p, &goal)? {
+        true => Ok(Vec::new()),
+        false => Err(p.failure("no hypothesis proves {}", &[goal.target])),
+    })
+}
+
+fn leading_foralls(prop: Term) -> usize {
+    let inside = |prop: &Term| match prop.as_forall()?.view() {
+        irisrs_kernel::View::Lam(_, _, body) => Some(body),
+        _ => Some(builtin().truth.generic()),
+    };
+    std::iter::successors(Some(prop), inside).count() - 1
+}
+
+/// Proves the goal by a hypothesis, if one fits.
+pub fn assumption(p: &mut Prover, goal: &Goal) -> Result<bool> {
+    irisrs_kernel::budget::spend(goal.context.size() as u64 / 16)?;
+    for transparency in [Transparency::None, Transparency::All] {
+        for hyp in goal.context.hyps().rev() {
+            let prop = hyp.known.prop;
+            let target = goal.target;
+            let is_settled = !prop.has_meta() && !target.has_meta();
+            if transparency == Transparency::None && is_settled && prop != target {
+                continue;
+            }
+            if p.unify_with(transparency, prop, target)? {
+                p.close(goal, hyp.known.proof);
+                return Ok(true);
+            }
+        }
+    }
+    Ok(false)
+}
+
+/// The unification variables from `first` on that `goals` still have, oldest first.
+pub(crate) fn open_metas<'g>(
+    p: &Prover,
+    goals: &'g [Goal],
+    first: u32,
+) -> Result<Vec<(&'g Goal, Term)>> {
+    let index = |term: Term| {
+        term.as_var().filter(|var| var.meta && var.index >= first).map(|var| var.index)
+    };
+    let mut metas = Vec::new();
+    for goal in goals {
+        let parts = p.resolve(goal.target)?.subterms(Term::has_meta);
+        metas.extend(parts.filter(|&part| index(part).is_some()).map(|meta| (goal, meta)));
+    }
+    metas.sort_by_key(|&(_, meta)| index(meta));
+    metas.dedup_by_key(|(_, meta)| *meta);
+    Ok(metas)
+}
+
+/// As [`open_metas`], without those that have become part of a unification variable
+/// of `goal`, which something else is to determine.
+pub(crate) fn undetermined<'g>(
+    p: &Prover,
+    goal: &Goal,
+    premises: &'g [Goal],
+    first: u32,
+) -> Result<Vec<(&'g Goal, Term)>> {
+    let mut metas = open_metas(p, premises, first)?;
+    if !metas.is_empty() {
+        let target = p.resolve(goal.target)?;
+        metas.retain(|&(_, meta)| !occurs(meta, target));
+    }
+    Ok(metas)
+}
+
+/// The two halves of a conjunction, or the two directions of an equivalence.
+pub(crate) fn halves(p: &mut Prover, known: Known) -> Result<Vec<Known>> {
+    let Some(known) = as_conjunction(p, known)? else { return Ok(Vec::new()) };
+    let Some(parts) = known.prop.args_of::<2>(builtin().and) else { return Ok(Vec::new()) };
+    let half = |(lemma, prop)| Ok(Known { prop, proof: p.lemma(lemma, &parts, &[known.proof])? });
+    [library::proj1, library::proj2].into_iter().zip(parts).map(half).collect()
+}
+
+/// A conjunction as it is, and an equivalence as the conjunction of its directions.
+pub(crate) fn as_conjunction(p: &mut Prover, known: Known) -> Result<Option<Known>> {
+    let k = builtin();
+    let Some((a, b)) = known.prop.as_eq() else {
+        return Ok(known.prop.args_of::<2>(k.and).map(|_| known));
+    };
+    let (lemma, relation) = match a.ty() {
+        ty if ty == k.prop => (library::iff_and, k.implies),
+        ty if ty == k.iprop => (library::equiv_entails, connectives().entails),
+        _ => return Ok(None),
+    };
+    let prop = k.and.apply(&[relation.apply(&[a, b])?, relation.apply(&[b, a])?])?;
+    Ok(Some(Known { prop, proof: p.lemma(lemma, &[a, b], &[known.proof])? }))
+}
+
+/// Walks along a fact, past its variables and premises, into its definitions and into either
+/// half of it, until `fits` succeeds. It is also tried with the last `kept` of a run of `∀`s left.
+fn find_fit<T>(
+    p: &mut Prover,
+    context: &Context,
+    mut applied: Applied,
+    kept: usize,
+    fits: &impl Fn(&mut Prover, &Applied) -> Result<Option<T>>,
+) -> Result<Option<T>> {
+    loop {
+        applied.known.prop = p.resolve(applied.known.prop)?;
+        if let Some(result) = p.search(|p| fits(p, &applied))? {
+            return Ok(Some(result));
+        }
+        let spare = leading_foralls(applied.known.prop).saturating_sub(kept);
+        if kept > 0 && spare > 0 {
+            applied.known = p.open_foralls(applied.known, spare)?;
+            continue;
+        }
+        if p.open_next(context, &mut applied)? {
+            continue;
+        }
+        // The halves of `?P ↔ ?Q` would fit anything, and say nothing.
+        let vacuous = applied
+            .known
+            .prop
+            .as_eq()
+            .is_some_and(|(a, b)| Prover::is_flexible(a) && Prover::is_flexible(b));
+        for known in if vacuous { Vec::new() } else { halves(p, applied.known)? } {
+            let half = Applied { known, premises: applied.premises.clone() };
+            if let Some(result) = p.search(|p| find_fit(p, context, half, kept, fits))? {
+                return Ok(Some(result));
+            }
+        }
+        let Some(unfolded) = p.unfold_known(applied.known)? else { return Ok(None) };
+        applied.known = unfolded;
+    }
+}
+
+/// Proves `goal` by a fact, and gives the premises that instances do not settle.
+pub fn apply(p: &mut Prover, goal: &Goal, applied: Applied) -> Outcome {
+    let stated = applied.known.prop;
+    let fits = |p: &mut Prover, applied: &Applied| {
+        let proof = p.fit_statement(applied.known, goal.target)?;
+        Ok(proof.map(|proof| (proof, applied.premises.clone())))
+    };
+    let Some((proof, premises)) =
+        p.search(|p| find_fit(p, &goal.context, applied, leading_foralls(goal.target), &fits))?
+    else {
+        let shown = sections(p.resolve(goal.target)?);
+        let failure = p.failure(
+            "{} does not conclude {}",
+            &[stated, shown.as_ref().map_or(goal.target, |s| s.1)],
+        );
+        return Err(if shown.is_some() {
+            failure.hint("in the proof mode, use `iApply`")
+        } else {
+            failure
+        });
+    };
+    p.close(goal, proof);
+    p.settle(premises)
+}
+
+/// What a fact concludes when `known` is one of its premises.
+pub(crate) fn apply_to(
+    p: &mut Prover,
+    context: &Context,
+    applied: Applied,
+    known: Known,
+) -> Result<Applied> {
+    let stated = applied.known.prop;
+    let fits = |p: &mut Prover, applied: &Applied| {
+        let Some((premise, prop)) = applied.known.prop.as_implies() else { return Ok(None) };
+        if !p.unify(premise, known.prop)? {
+            return Ok(None);
+        }
+        let proof = p.step(Step::ImpliesElim(applied.known.proof, known.proof));
+        let mut result = Applied {
+            known: Known { prop: p.resolve(prop)?, proof },
+            premises: applied.premises.clone(),
+        };
+        while result.known.prop.as_implies().is_some() && p.open_next(context, &mut result)? {}
+        Ok(Some(result))
+    };
+    let found = p.search(|p| find_fit(p, context, applied, 0, &fits))?;
+    found.ok_or_else(|| p.failure("no premise of {} matches {}", &[stated, known.prop]))
+}
