@@ -9,17 +9,21 @@
 //! (* error[name]: a part of the message, its note or its hint *)
 //! ```
 //!
+//! A module of `proofs` must also export what its statements mention.
+//!
 //! No cache is used, but the tests of one run share the imports that they have checked.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use irisrs::project::{Project, on_large_stack, scripts};
-use irisrs::{Diagnostic, Kind, Source};
+use irisrs::{Diagnostic, Kind, Module, Source};
 use libtest_mimic::{Arguments, Failed, Trial};
 
 const FAILING: &str = "tests/scripts/fail";
-const FOLDERS: [&str; 3] = ["proofs", "tests/scripts/pass", FAILING];
+const LIBRARY: &str = "proofs";
+const FOLDERS: [&str; 3] = [LIBRARY, "tests/scripts/pass", FAILING];
 
 fn main() {
     std::env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("..")).unwrap();
@@ -49,7 +53,34 @@ fn replay(project: &Project, path: &Path) -> Result<(), Failed> {
     for Announcement { line, kind, text } in expected {
         problems.push(format!("{}:{line}: expected error[{kind}]: {text}", path.display()));
     }
+    if path.starts_with(LIBRARY) {
+        problems.extend(missing_exports(&file.module));
+    }
     if problems.is_empty() { Ok(()) } else { Err(problems.join("\n").into()) }
+}
+
+/// The modules that the statements of `module` mention, but that its importers would not get.
+fn missing_exports(module: &Module) -> BTreeSet<String> {
+    let mut exported = BTreeSet::new();
+    let mut pending = vec!["prelude", module.name().as_str()];
+    while let Some(name) = pending.pop() {
+        if exported.insert(name) {
+            let sentences = irisrs_proofs::module(name).unwrap_or_default().split("Require Export");
+            let lists = sentences.skip(1).filter_map(|rest| rest.split(".\n").next());
+            pending.extend(lists.flat_map(str::split_whitespace));
+        }
+    }
+    let mut missing = BTreeSet::new();
+    for fact in module.theorems() {
+        for constant in fact.theorem.conclusion().subterms(|_| true).filter_map(|t| t.as_const()) {
+            let name = constant.name().as_str();
+            let mut prefixes = name.rmatch_indices('.').map(|(dot, _)| &name[..dot]);
+            let home = prefixes.find(|prefix| irisrs_proofs::module(prefix).is_some());
+            missing.extend(home.filter(|home| !exported.contains(home)));
+        }
+    }
+    let complaint = |home| format!("{} mentions {home}, so it must export that", module.name());
+    missing.into_iter().map(complaint).collect()
 }
 
 /// A diagnostic that a script says it gives.
