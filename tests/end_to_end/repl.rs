@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::sandbox::{BAD, GOOD, Run, Sandbox};
+use crate::sandbox::{BAD, GOOD, PROGRAM, Run, Sandbox, finish};
 
 fn converse(sandbox: &Sandbox, input: &str) -> Run {
     sandbox.pipe("repl", input)
@@ -86,4 +86,41 @@ fn going_back_is_not_disturbed_by_a_hint_that_the_proof_has_declared() {
         split. unfold c. Ltac finish := reflexivity. finish. Ltac finish := fail. idtac.
         Undo. exact I. Qed.";
     converse(&Sandbox::new(), input).exits(0).prints("is proved.");
+}
+
+#[test]
+fn the_manifest_is_that_of_the_file_or_else_of_the_current_directory() {
+    let manifest =
+        |name: &str, rest: &str| format!("[package]\nname = \"{name}\"\nedition = 2\n{rest}");
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "app/irisrs.toml",
+        manifest("app", "[dependencies]\nutil = { path = \"../tools\" }"),
+    );
+    sandbox.write("tools/irisrs.toml", manifest("util", "")).bare("tools/b.irisrs", GOOD);
+    sandbox.bare("app/deep/a.irisrs", "");
+    let input = "From util Require Import b.\nCheck good.\n";
+    for json in ["", "--json"] {
+        sandbox.pipe(&format!("repl {json} app/deep/a.irisrs"), input).exits(0).prints("good : ");
+        sandbox.pipe(&format!("repl {json}"), input).exits(1);
+        let mut inside = sandbox.command(PROGRAM);
+        inside.current_dir(sandbox.path("app/deep")).arg("repl").args(json.split_whitespace());
+        finish(&mut inside, input).exits(0).prints("good : ");
+    }
+    sandbox.write("tools/irisrs.toml", manifest("util", "colour = 1"));
+    sandbox.pipe("repl app/deep/a.irisrs", "").exits(2).complains("tools/irisrs.toml:4");
+    sandbox.pipe("repl --json app/deep/a.irisrs", "").exits(2).prints("tools/irisrs.toml");
+}
+
+#[test]
+fn a_byte_that_is_not_utf8_is_read_as_in_a_script() {
+    let sandbox = Sandbox::new();
+    sandbox.bare("a.irisrs", "").write("input", b"Definition caf\xe9 := 1.\nPrint caf\xe9.\n");
+    for line in ["repl a.irisrs", "repl --json a.irisrs"] {
+        let mut command = sandbox.command(PROGRAM);
+        command.args(line.split(' ')).stdin(fs::File::open(sandbox.path("input")).unwrap());
+        let ended = command.output().unwrap();
+        assert!(ended.status.success(), "{line}");
+        assert!(String::from_utf8(ended.stdout).unwrap().contains("café"), "{line}");
+    }
 }

@@ -126,3 +126,25 @@ fn a_save_stops_the_running_check_and_leaves_no_trace_of_it() {
     sandbox.bare("new/slow.irisrs", GOOD);
     assert_eq!(watch.until("Checked 3 files"), "");
 }
+
+#[test]
+fn a_manifest_and_the_files_of_a_dependency_are_followed() {
+    let manifest =
+        |name: &str, rest: &str| format!("[package]\nname = \"{name}\"\nedition = 2\n{rest}");
+    let sandbox = Sandbox::new();
+    let watch = Watch::start(sandbox.bare("app/a.irisrs", "From util Require Import b."), "app");
+    watch.until("cannot find the module");
+    sandbox.write(
+        "app/irisrs.toml",
+        manifest("app", "[dependencies]\nutil = { path = \"../tools\" }"),
+    );
+    watch.until("cannot find the dependency");
+    sandbox.bare("tools/b.irisrs", GOOD).write("tools/irisrs.toml", manifest("util", ""));
+    watch.until("Checked 1 file");
+    sandbox.bare("tools/b.irisrs", BAD);
+    watch.until("b.irisrs:2:8");
+    sandbox.write("tools/irisrs.toml", manifest("util", "colour = 1"));
+    watch.until("tools/irisrs.toml:4");
+    fs::remove_file(sandbox.path("app/irisrs.toml")).unwrap();
+    watch.until("cannot find the module");
+}

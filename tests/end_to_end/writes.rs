@@ -78,4 +78,9 @@ fn a_cap_on_the_size_of_files_is_reported_and_destroys_nothing() {
     }
     assert_eq!(fs::read_to_string(sandbox.path("kept.irisrs")).unwrap(), "mine");
     assert_eq!(fs::read_dir(sandbox.path("")).unwrap().count(), 3, "no half of a file is left");
+
+    capped("doc good.irisrs -o pages", "").exits(2).complains("cannot write");
+    capped("run ml{1} --draw run.svg", "").exits(2).complains("cannot write");
+    capped("new starter", "").exits(2).complains("cannot write");
+    sandbox.run("new starter").exits(0);
 }

@@ -1,14 +1,13 @@
 //! `irisrs new`.
 
-use std::fs::{self, File};
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use clap::Args;
 use irisrs_syntax::Edition;
 
-use super::Status;
 use super::output::{complain, say};
+use super::{Status, files};
 use crate::header::as_word;
 use crate::project::{MANIFEST, Reason};
 
@@ -43,13 +42,18 @@ pub(super) fn run(Options { folder }: &Options) -> Status {
     Status::Holds
 }
 
+/// Writes all files or none, since half a project would be in the way of the next attempt.
 fn write(folder: &Path) -> io::Result<()> {
     fs::create_dir_all(folder)?;
-    let create = |(name, text): &(&str, &str)| {
-        File::create_new(folder.join(name))?.write_all(text.as_bytes())
-    };
-    STARTER.iter().try_for_each(create)?;
-    create(&(MANIFEST, &manifest(&folder.canonicalize()?)))
+    let manifest = manifest(&folder.canonicalize()?);
+    let mut written = Vec::new();
+    for (name, text) in STARTER.iter().copied().chain([(MANIFEST, manifest.as_str())]) {
+        let path = folder.join(name);
+        let undo = |_: &io::Error| written.iter().for_each(|path| _ = fs::remove_file(path));
+        files::create(&path, text).inspect_err(undo)?;
+        written.push(path);
+    }
+    Ok(())
 }
 
 /// The manifest of a package that is named after its `folder`.
