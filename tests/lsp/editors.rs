@@ -94,11 +94,13 @@ fn each_form_of_an_address_finds_the_imports_and_comes_back_as_it_was() {
     let unescaped = format!("file://{}", path.replace("%20", " "));
     let forms =
         ["file:", "FILE://", "file://localhost", "file:/"].map(|start| format!("{start}{path}"));
-    for root in forms.into_iter().chain([unescaped]) {
+    for root in [unescaped].into_iter().chain(forms) {
         client.root = root;
         client.open(FILE, "Require Import b. Goal n = 1. reflexivity. Qed.");
         assert_eq!(client.diagnostics(FILE), [Value::Null; 0], "{}", client.root);
     }
+    let symbols = client.ask("textDocument/documentSymbol", "%61.irisrs", Value::Null);
+    assert!(symbols.is_array(), "`%61` is an `a`");
 }
 
 #[cfg(unix)]

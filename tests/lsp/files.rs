@@ -11,13 +11,13 @@ use crate::{spawn, start};
 const FILE: &str = "a.irisrs";
 
 /// Writes by renaming, so that the server never sees half of the file.
-fn save(path: &Path, text: &str) {
+pub fn save(path: &Path, text: &str) {
     fs::create_dir_all(path.parent().unwrap()).unwrap();
     fs::write(path.with_extension("draft"), text).unwrap();
     fs::rename(path.with_extension("draft"), path).unwrap();
 }
 
-fn message(diagnostics: &[Value]) -> &str {
+pub fn message(diagnostics: &[Value]) -> &str {
     diagnostics.first().map_or("", |first| first["message"].as_str().unwrap())
 }
 

@@ -7,6 +7,7 @@ mod features;
 mod files;
 mod fixes;
 mod names;
+mod packages;
 mod robustness;
 
 use client::Client;

@@ -56,6 +56,7 @@ const SCRIPTS: &[&str] = &[
     "Record point := { ‹px› : nat }. Definition o := {| ‹px› := 0 |}. Check o.(‹px›). Check ‹px› o.",
     "Require Import lang.ml. Definition ‹c› : Z := 1. Check ml{ let c = $‹c› in c + $(‹c› + 1) }.",
     "Ltac ‹finish› := reflexivity. Goal 1 = 1 ∧ 2 = 2. split; ‹finish›. Qed.",
+    "Lemma a (‹n› : nat) : ‹n› = ‹n› := eq_refl ‹n›. Class C (n : nat) := n = n.",
     "Notation ‹three› := (1 + 2). Check ‹three›.",
     "Section s. Variable k : nat. Definition ‹f› := k. Check ‹f›. End s. Check ‹f› 1.",
     "Section s. Variable ‹k› : nat. Goal ‹k› = ‹k›. destruct ‹k›; done. Qed. End s.

@@ -44,13 +44,17 @@ pub(super) fn uri_of(path: &Path) -> Option<Uri> {
     }
 }
 
-/// `path` with its folder free of links and dots, which is how a project knows a file.
-pub(super) fn resolved(path: &Path) -> PathBuf {
-    let resolve = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
-    resolve().unwrap_or_else(|| path.to_owned())
+/// Whether the two addresses are spellings of one path.
+pub(super) fn is_same_file(one: &Uri, other: &Uri) -> bool {
+    path_of(one).is_some_and(|path| Some(path) == path_of(other))
 }
 
-/// The address of the [`resolved`] `path`, by way of the same links as one of the `known`
+/// `path` with its folder free of links and dots.
+pub(super) fn without_links(path: &Path) -> Option<PathBuf> {
+    Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
+}
+
+/// The address of a `path` that a project has given, by way of the same links as one of the `known`
 /// addresses. An editor takes any other for a file outside its workspace.
 pub(super) fn uri_beside<'a>(path: &Path, known: impl Iterator<Item = &'a Uri>) -> Option<Uri> {
     let mut ways = Vec::new();

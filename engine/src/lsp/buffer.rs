@@ -2,20 +2,21 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Once};
+use std::sync::{Arc, LazyLock, Once};
 use std::time::{Duration, Instant};
 
 use irisrs_kernel::Name;
 use lsp_types::{Position, Uri};
 
 use super::abilities::Abilities;
-use super::address::{path_of, resolved, uri_beside};
-use super::diagnostics::diagnostics;
+use super::address::{path_of, uri_beside};
+use super::diagnostics::{broken_imports, diagnostics};
 use super::document::{Document, Stale, is_stale};
 use super::orders::Report;
 use super::protocol::Refusal;
 use super::text::Text;
 use super::worker::report;
+use crate::diagnostic::Kind;
 use crate::identity::Identity;
 use crate::module::Imports;
 use crate::project::{Footprint, Observer, Outcome, Project, Trace};
@@ -26,7 +27,7 @@ const PATIENCE: Duration = Duration::from_millis(200);
 
 pub(super) struct Buffer {
     pub uri: Uri,
-    /// Its file, free of links. A text without a file stands in the current directory.
+    /// Its file, as the project knows it. A text without a file stands in the current directory.
     pub path: PathBuf,
     pub text: Text,
     pub document: Document,
@@ -41,6 +42,8 @@ pub(super) struct Buffer {
     has_imports: bool,
     footprint: Footprint,
     reported_footprint: Trace,
+    /// Whether another script has been saved since hints last looked at the neighbours.
+    has_old_hints: bool,
     /// When it was last changed or reported on. `None` once the report is final.
     waiting_since: Option<Instant>,
 }
@@ -81,7 +84,7 @@ impl From<Refusal> for Unanswered {
 
 impl Buffer {
     pub(super) fn new(uri: Uri, abilities: Abilities, project: Project) -> Buffer {
-        let path = resolved(&path_of(&uri).unwrap_or_else(|| "./Top.irisrs".into()));
+        let path = project.locate(&path_of(&uri).unwrap_or_else(|| "Top.irisrs".into()));
         Buffer {
             uri,
             path,
@@ -95,6 +98,7 @@ impl Buffer {
             has_imports: false,
             footprint: Footprint::default(),
             reported_footprint: Trace::default(),
+            has_old_hints: false,
             waiting_since: None,
         }
     }
@@ -124,6 +128,23 @@ impl Buffer {
         self.has_imports = false;
     }
 
+    /// Another script has changed on the disk, and may now declare a name that is unknown here.
+    pub(super) fn neighbour_saved(&mut self) {
+        self.has_old_hints |= LazyLock::get(&self.document.identity().neighbours).is_some();
+        self.renew_hints();
+    }
+
+    /// Hints can only be renewed by checking again, so that waits until a name is unknown.
+    fn renew_hints(&mut self) {
+        let lacks_name = || self.document.diagnostics().iter().any(|said| said.kind == Kind::Name);
+        if self.has_old_hints && lacks_name() {
+            let imports = self.document.imports().clone();
+            self.document.restart(self.project.identity(&self.path), imports);
+            self.has_old_hints = false;
+            self.waiting_since = Some(Instant::now());
+        }
+    }
+
     /// Takes the text of the document at `uri`, which may be this one.
     pub(super) fn set_text(&mut self, uri: Uri, version: i32, text: String) {
         let is_own = uri == self.uri;
@@ -150,7 +171,7 @@ impl Buffer {
 
     /// The file at `uri`, unless it is that of this document.
     fn other_file(&self, uri: &Uri) -> Option<PathBuf> {
-        Some(resolved(&path_of(uri)?)).filter(|path| *path != self.path)
+        Some(self.project.locate(&path_of(uri)?)).filter(|path| *path != self.path)
     }
 
     /// The address by which the editor knows the file at `path`.
@@ -179,11 +200,14 @@ impl Buffer {
         self.reported_footprint = footprint.trace();
         self.footprint = footprint;
         let (imports, imported) = found?;
+        let was_broken = broken_imports(self);
         self.imported = imported;
         self.has_imports = true;
         if self.document.import(identity, imports) {
             self.waiting_since = Some(Instant::now());
             self.project.forget(|module| Arc::strong_count(module) == 1);
+        } else if broken_imports(self) != was_broken {
+            self.waiting_since = Some(Instant::now());
         }
         Ok(())
     }
@@ -211,6 +235,9 @@ impl Buffer {
     pub(super) fn advance(&mut self) {
         if self.document.advance().is_err() {
             return;
+        }
+        if self.document.is_checked() {
+            self.renew_hints();
         }
         let complete = self.document.is_checked();
         if self.waiting_since.is_some_and(|since| complete || since.elapsed() > PATIENCE) {

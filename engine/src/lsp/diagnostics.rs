@@ -40,8 +40,9 @@ pub(super) fn shown(text: &Text, diagnostic: &Diagnostic) -> lsp_types::Diagnost
     }
 }
 
-/// An error at the name of each required module that has an error, or imports one that has.
-fn broken_imports(buffer: &Buffer) -> Vec<lsp_types::Diagnostic> {
+/// The error of a manifest, or else one at the name of each required module that has an error or
+/// imports one that has.
+pub(super) fn broken_imports(buffer: &Buffer) -> Vec<lsp_types::Diagnostic> {
     if let Some(manifest) = buffer.imported.files.iter().find(|file| file.is_manifest()) {
         return first_error(buffer, &manifest.module, Span::default()).into_iter().collect();
     }

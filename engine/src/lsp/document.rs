@@ -135,11 +135,16 @@ impl Document {
         };
         let differ = identity != self.identity || summary(&imports) != summary(&self.imports);
         if differ {
-            let (text, first) =
-                (std::mem::take(&mut self.text), Runner::start(&identity, &imports));
-            *self = Document { text, first, imports, ..Document::new(identity) };
+            self.restart(identity, imports);
         }
         differ
+    }
+
+    /// Forgets all that has been checked.
+    pub(super) fn restart(&mut self, identity: Identity, imports: Imports) {
+        let text = std::mem::take(&mut self.text);
+        let first = Runner::start(&identity, &imports);
+        *self = Document { text, first, imports, ..Document::new(identity) };
     }
 
     pub(super) fn edit(&mut self, text: &str) {

@@ -16,7 +16,7 @@ use super::text::Text;
 use super::words::words;
 use crate::command::Verb;
 use crate::diagnostic::{Diagnostic, Kind};
-use crate::header::unsets_prelude;
+use crate::header::{requests, unsets_prelude};
 use crate::sentence::Sentence;
 
 /// One replacement, and what to call it in a menu.
@@ -145,16 +145,36 @@ impl Fault<'_> {
         }
     }
 
-    /// A `Require` that is missing goes after those at the top of the file.
+    /// An import that is wrong is replaced, and one that is missing is added.
     fn import(&self, hint: &str) -> Option<Fix> {
-        let mut codes = hint.split('`').skip(1).step_by(2);
-        let require = codes.find(|code| code.contains("Require ") && code.ends_with('.'))?;
-        if hint.starts_with("for a file, write") {
+        if let Some(require) = between(hint, "for a file, write `", "`") {
             return Some(replace(self.sentence()?, require));
-        } else if hint.starts_with("for the file") {
-            // This is only an example.
-            return None;
+        } else if let Some(meant) = between(hint, "did you mean `From ", "`?") {
+            return self.other_package(meant);
         }
+        let (before, import) = hint.strip_suffix("` first")?.rsplit_once('`')?;
+        match before.strip_suffix("`, or ") {
+            // The name is in a module of this file, which cannot be imported at the top.
+            Some(before) => Some(replace(self.error.span, before.rsplit('`').next()?)),
+            None => Some(self.at_top(import)),
+        }
+    }
+
+    /// `meant` is what should follow `From`: a package, or all the rest of the sentence.
+    fn other_package(&self, meant: &str) -> Option<Fix> {
+        let sentence = self.sentence()?;
+        if !meant.contains(' ') {
+            let package = words(&Scope::new(), self.source, sentence).get(1)?.ident;
+            return Some(replace(package.span, meant));
+        }
+        let require = format!("From {meant}.");
+        // The sentence must stay if it names other modules too.
+        let is_alone = requests(&self.source[sentence.start..sentence.end]).len() == 1;
+        is_alone.then(|| replace(sentence, &require))
+    }
+
+    /// Adds the sentence `require` after those of its kind at the top of the file.
+    fn at_top(&self, require: &str) -> Fix {
         let scope = Scope::new();
         let is_header = |span: &Span| {
             let sentence = Sentence::read(&scope, self.source, *span);
@@ -162,10 +182,10 @@ impl Fault<'_> {
                 && sentence.is_ok_and(|it| it.verb == Verb::Require || unsets_prelude(&it, &scope))
         };
         let line_end = self.text.line_end();
-        Some(match sentences(self.source).flatten().take_while(is_header).last() {
+        match sentences(self.source).flatten().take_while(is_header).last() {
             Some(last) => insert(last.end, format!("{line_end}{require}")),
             None => insert(0, format!("{require}{line_end}")),
-        })
+        }
     }
 
     fn other_name(&self, hint: &str) -> Option<Fix> {
@@ -182,15 +202,9 @@ impl Fault<'_> {
         let plain = || between(hint, "use `", "`").or_else(|| between(hint, "write `", "`"));
         let is_word = |code: &&str| code.chars().all(|c| c.is_alphanumeric() || c == '_');
         let is_about_word = matches!(self.error.kind, Kind::Name | Kind::Syntax);
-        let meant = between(hint, "did you mean `", "`?")
-            .or_else(|| plain().filter(is_word).filter(|_| is_about_word))?;
-        let is_whole_sentence = self.marked().ends_with('.');
-        let span = if is_whole_sentence {
-            self.first_bytes(self.marked().len() - 1)
-        } else {
-            self.error.span
-        };
-        Some(replace(span, meant))
+        let guess = between(hint, "did you mean `", "`?").filter(|guess| !guess.contains(' '));
+        let meant = guess.or_else(|| plain().filter(is_word).filter(|_| is_about_word))?;
+        Some(replace(self.first_bytes(self.marked().trim_end_matches('.').len()), meant))
     }
 
     fn punctuation(&self, hint: &str) -> Option<Fix> {
@@ -221,11 +235,8 @@ impl Fault<'_> {
             return Some(insert(self.source.len(), format!("{gap}{end}{}", self.text.line_end())));
         }
         let code = quoted(hint).filter(|_| hint.starts_with("write `"))?;
-        if code.starts_with("End ") || code == "Show." {
-            Some(replace(self.sentence()?, code))
-        } else {
-            None
-        }
+        let is_sentence = code.starts_with("End ") || code == "Show.";
+        is_sentence.then(|| Some(replace(self.sentence()?, code)))?
     }
 
     /// A term of the wrong type is put inside what converts it.

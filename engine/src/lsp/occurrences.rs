@@ -138,7 +138,7 @@ impl Step<'_> {
             self.scripts.declared_here(span).or_else(|| self.own_part(name))
         {
             Some(Meaning::Declared(origin))
-        } else if self.bound.iter().any(|it| it.name == name && it.span.start == span.start) {
+        } else if self.is_bound(word.ident) {
             Some(local)
         } else if self.is_tactic(word.ident) {
             let origin =
@@ -158,6 +158,16 @@ impl Step<'_> {
         let is_recursive = has_parts || self.sentence.verb == Verb::Guarded;
         let new = qualified(self.after, name).filter(|_| is_recursive)?;
         (qualified(self.before, name) != Some(new)).then(|| self.scripts.of_qualified(new))?
+    }
+
+    fn is_bound(&self, Ident { name, span }: Ident) -> bool {
+        // A class, and a proof after `:=`, are run from a copy of their text, with other offsets.
+        let is_copied = match self.sentence.verb {
+            Verb::Class => true,
+            Verb::Lemma | Verb::Instance => !self.after.in_proof(),
+            _ => false,
+        };
+        self.bound.iter().any(|it| it.name == name && (is_copied || it.span.start == span.start))
     }
 
     fn is_tactic(&self, Ident { name, span }: Ident) -> bool {

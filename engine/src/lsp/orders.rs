@@ -31,6 +31,8 @@ pub(super) enum Order {
     Closed(Uri),
     /// Something that the document imports has changed.
     Reread,
+    /// Another script has changed on the disk.
+    NeighbourSaved,
     Ask(RequestId, Question),
     Cancel(RequestId),
 }

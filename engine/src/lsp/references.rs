@@ -1,13 +1,13 @@
 //! Finds the uses of a name in all scripts that may have one.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use irisrs_syntax::composed;
 use lsp_types::Location;
 
-use super::address::{path_of, resolved};
+use super::address::path_of;
 use super::buffer::Buffer;
 use super::document::Stale;
 use super::occurrences::{Meaning, Occurrence, Scan, scan};
@@ -84,7 +84,8 @@ pub(super) fn scan_file(
 pub(super) fn files(buffer: &Buffer, meaning: &Meaning, texts: &[&str]) -> Vec<File> {
     let paths = match meaning {
         Meaning::Local(_) => BTreeSet::from([buffer.path.clone()]),
-        Meaning::Declared(_) | Meaning::BuiltIn(_) => workspace(buffer),
+        Meaning::Declared(origin) => workspace(buffer, origin.path.as_deref()),
+        Meaning::BuiltIn(_) => workspace(buffer, None),
     };
     let file = |path: PathBuf| {
         let open = buffer.open.get(&path).map(|open| open.text.clone());
@@ -98,27 +99,31 @@ pub(super) fn files(buffer: &Buffer, meaning: &Meaning, texts: &[&str]) -> Vec<F
     paths.into_iter().filter_map(file).collect()
 }
 
-/// The scripts that are open, imported, beside the document, in its package or in a folder of the workspace.
-fn workspace(buffer: &Buffer) -> BTreeSet<PathBuf> {
-    let folders = buffer.roots.iter().filter_map(path_of).chain(manifest_above(&buffer.path));
-    let beside = buffer.path.parent().and_then(|folder| fs::read_dir(folder).ok());
-    let beside = beside.into_iter().flatten().flatten().map(|entry| entry.path());
-    let beside =
-        beside.filter(|path| path.is_file() && path.extension().is_some_and(|it| it == "irisrs"));
-    let on_disk = folders.flat_map(|folder| scripts(&folder)).flatten().chain(beside);
-    let imported = buffer.imported.files.iter().filter_map(|file| file.path.clone());
-    let all =
-        on_disk.map(|path| resolved(&path)).chain(imported).chain(buffer.open.keys().cloned());
-    let is_wanted = |path: &PathBuf| !is_copy(path) || is_copy(&buffer.path);
-    let mut paths: BTreeSet<PathBuf> = all.filter(is_wanted).collect();
-    // A link to a script is that script again, and must not be edited twice.
-    let links: Vec<PathBuf> = paths.iter().filter(|path| path.is_symlink()).cloned().collect();
-    for link in links.iter().filter(|link| !buffer.open.contains_key(*link)) {
-        if link.canonicalize().is_ok_and(|target| paths.contains(&target)) {
-            paths.remove(link);
-        }
+/// The scripts that are open, imported, beside the document, in a folder of the workspace, or in
+/// the package of the document or of the file `declaring`.
+fn workspace(buffer: &Buffer, declaring: Option<&Path>) -> BTreeSet<PathBuf> {
+    let packages = declaring.into_iter().chain([buffer.path.as_path()]).filter_map(manifest_above);
+    let folders = buffer.roots.iter().filter_map(path_of).chain(packages);
+    let on_disk = folders.flat_map(|folder| scripts(&folder)).flatten().chain(beside(&buffer.path));
+    let imported = buffer.imported.files.iter().filter(|file| !file.is_manifest());
+
+    let mut paths: Vec<PathBuf> = buffer.open.keys().cloned().collect();
+    paths.extend(imported.filter_map(|file| file.path.clone()));
+    paths.extend(on_disk.map(|path| buffer.project.locate(&path)));
+    if !is_copy(&buffer.path) {
+        paths.retain(|path| !is_copy(path));
     }
-    paths
+    // A link to a script is that script again, and must not be edited twice.
+    let mut seen = HashSet::new();
+    paths.retain(|path| seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())));
+    paths.into_iter().collect()
+}
+
+/// The scripts in the folder of `file`.
+fn beside(file: &Path) -> impl Iterator<Item = PathBuf> {
+    let listing = file.parent().and_then(|folder| fs::read_dir(folder).ok());
+    let paths = listing.into_iter().flatten().flatten().map(|entry| entry.path());
+    paths.filter(|path| path.is_file() && path.extension().is_some_and(|it| it == "irisrs"))
 }
 
 /// Whether `path` is in the cache folder, where the copies of the library and of dependencies are.

@@ -23,8 +23,8 @@ struct Change {
     file: File,
     /// Each word that is replaced, in order, with its new spelling.
     edits: Vec<(Span, String)>,
-    /// How many errors the file has now.
-    errors: usize,
+    /// The lines that have errors now. No edit moves anything to another line.
+    faulty_lines: Vec<u32>,
 }
 
 /// The name at `offset`, if it can be renamed.
@@ -57,7 +57,8 @@ pub(super) fn rename(
         };
         let edit = |it: &Occurrence| Some((it.span, respelled(it.name.as_str(), old, new)?));
         let edits = scan.occurrences.iter().filter(is_use).filter_map(edit).collect();
-        changes.push(Change { file, edits, errors: scan.errors.len() });
+        let faulty_lines = scan.errors.iter().map(|error| file.line(error.span)).collect();
+        changes.push(Change { file, edits, faulty_lines });
     }
     try_out(buffer, &changes, new)?;
     let edits = changes.iter().filter(|change| !change.edits.is_empty()).filter_map(|change| {
@@ -114,6 +115,13 @@ fn respelled(word: &str, old: &str, new: &str) -> Option<String> {
     }
 }
 
+impl File {
+    /// The line on which `span` begins, counted from 1.
+    fn line(&self, span: Span) -> u32 {
+        self.text.position(span.start).line + 1
+    }
+}
+
 impl Change {
     /// The file as it would be, and where the name `new` would be put in it.
     fn applied(&self, new: &str) -> (File, Vec<usize>) {
@@ -153,14 +161,16 @@ fn judge(
 ) -> Result<(), Unanswered> {
     let refusal = |file: &File, span: Span, what: String| {
         let name = file.path.file_name().unwrap_or_default().display();
-        let line = file.text.position(span.start).line + 1;
+        let line = file.line(span);
         Err(Refusal::failed(format!("at {name}:{line}, {what}")).into())
     };
     // For each word `new`: its file, whether an edit puts it there, and its meaning.
     let mut words = Vec::new();
     for (change, (file, places)) in changes.iter().zip(applied) {
         let scan = scan_file(buffer, file, |name| name == new)?;
-        if let Some(error) = scan.errors.first().filter(|_| scan.errors.len() > change.errors) {
+        let mut errors = scan.errors.iter();
+        let elsewhere = errors.find(|error| !change.faulty_lines.contains(&file.line(error.span)));
+        if let Some(error) = elsewhere.or(scan.errors.get(change.faulty_lines.len())) {
             return refusal(
                 file,
                 error.span,

@@ -171,6 +171,14 @@ impl Project {
         self.finder.identity(&self.finder.locate(path))
     }
 
+    /// The path by which it knows the file at `path`: absolute, and as a rule free of links.
+    pub(crate) fn locate(&self, path: &Path) -> PathBuf {
+        match self.finder.locate(path) {
+            Location::File(file) => file,
+            Location::Embedded(_) => path.to_owned(),
+        }
+    }
+
     /// Whether the file at `path` is in a package that has a dependency called `name`.
     pub(crate) fn depends_on(&self, path: &Path, name: &str) -> bool {
         let owner = self.finder.owner(&self.finder.locate(path));

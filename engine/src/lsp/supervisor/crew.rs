@@ -14,7 +14,7 @@ use super::Event;
 use super::editor::Editor;
 use super::process::Process;
 use crate::lsp::abilities::Abilities;
-use crate::lsp::address::{path_of, resolved};
+use crate::lsp::address::{is_same_file, path_of, without_links};
 use crate::lsp::orders::{Order, Question, Report};
 use crate::lsp::protocol::Refusal;
 use crate::lsp::text::Text;
@@ -72,7 +72,7 @@ impl Crew {
     }
 
     pub(super) fn text(&self, uri: &Uri) -> Result<&Text, Refusal> {
-        Ok(&self.documents[self.position(uri)?].text)
+        Ok(&self.documents[self.asked_about(uri)?].text)
     }
 
     pub(super) fn owes_answers(&self) -> bool {
@@ -87,8 +87,8 @@ impl Crew {
         change: impl FnOnce(Text) -> Text,
     ) -> io::Result<()> {
         let mut open = match self.position(&uri) {
-            Ok(at) => self.documents.remove(at),
-            Err(_) => Open::new(uri),
+            Some(at) => self.documents.remove(at),
+            None => Open::new(uri),
         };
         open.text = change(open.text);
         open.version = version;
@@ -106,7 +106,7 @@ impl Crew {
     }
 
     pub(super) fn close(&mut self, uri: &Uri) -> io::Result<()> {
-        if let Ok(at) = self.position(uri) {
+        if let Some(at) = self.position(uri) {
             let mut open = self.documents.remove(at);
             open.refuse_all(&self.editor, ErrorCode::ContentModified, "the document is closed")?;
             self.tell_others(uri, &Order::Closed(open.uri));
@@ -120,7 +120,7 @@ impl Crew {
         id: RequestId,
         question: Question,
     ) -> Result<(), Refusal> {
-        let mut open = self.documents.remove(self.position(uri)?);
+        let mut open = self.documents.remove(self.asked_about(uri)?);
         open.tell(&Order::Ask(id.clone(), question.clone()));
         open.unanswered.insert(id, question);
         self.documents.push(open);
@@ -136,6 +136,16 @@ impl Crew {
         open.tell(&Order::Cancel(id.clone()));
         let refusal = Refusal(ErrorCode::RequestCanceled, "the request is cancelled".into());
         self.editor.answer(refusal.answer(id))
+    }
+
+    /// The editor says that these files have changed on the disk.
+    pub(super) fn saved(&mut self, uris: &[Uri]) {
+        self.look_at_disk();
+        for open in &mut self.documents {
+            if uris.iter().any(|uri| !is_same_file(uri, &open.uri)) {
+                open.tell(&Order::NeighbourSaved);
+            }
+        }
     }
 
     /// Has each document checked again whose imports have changed on the disk.
@@ -221,17 +231,24 @@ impl Crew {
 
     /// Passes on an `order` about the text at `uri`. Only its importers drop their work for it.
     fn tell_others(&mut self, uri: &Uri, order: &Order) {
-        let path = path_of(uri).map(|path| resolved(&path));
+        let path = path_of(uri);
+        let paths = [path.as_deref().and_then(without_links), path];
         for other in &mut self.documents {
             other.tell(order);
-            if path.as_ref().is_some_and(|path| other.footprint.contains(path)) {
+            if paths.iter().flatten().any(|path| other.footprint.contains(path)) {
                 other.reread();
             }
         }
     }
 
-    fn position(&self, uri: &Uri) -> Result<usize, Refusal> {
-        let known = self.documents.iter().position(|open| open.uri == *uri);
+    fn position(&self, uri: &Uri) -> Option<usize> {
+        self.documents.iter().position(|open| open.uri == *uri)
+    }
+
+    /// The document of a request, which may spell its address in another way.
+    fn asked_about(&self, uri: &Uri) -> Result<usize, Refusal> {
+        let same_file = || self.documents.iter().position(|open| is_same_file(uri, &open.uri));
+        let known = self.position(uri).or_else(same_file);
         known.ok_or_else(|| Refusal::bad_parameters("the `textDocument.uri` of an open document"))
     }
 }

@@ -29,7 +29,7 @@ use lsp_types::{
 use serde_json::{Value, json};
 
 use super::abilities::{APPLY_FIX, Abilities};
-use super::address::{path_of, uri_of};
+use super::address::{is_same_file, uri_of};
 use super::orders::{Question, Report};
 use super::protocol::{self, Refusal, field, heard, parameters};
 use super::symbols::symbols;
@@ -214,13 +214,22 @@ impl Supervisor {
                     self.change_folders(params.event);
                 }
             }
-            DidSaveTextDocument::METHOD | DidChangeWatchedFiles::METHOD => self.crew.look_at_disk(),
+            DidSaveTextDocument::METHOD => {
+                let saved = heard::<DidSaveTextDocument>(params);
+                self.crew.saved(saved.map(|saved| saved.text_document.uri).as_slice());
+            }
+            DidChangeWatchedFiles::METHOD => {
+                let changes = heard::<DidChangeWatchedFiles>(params).map(|params| params.changes);
+                let uris = changes.into_iter().flatten().map(|change| change.uri);
+                self.crew.saved(&uris.collect::<Vec<_>>());
+            }
             _ => {}
         }
         Ok(())
     }
 
-    /// The editor's watchers only bring news sooner than the next tick would.
+    /// The editor's watchers bring news sooner than the next tick would, and also of scripts that
+    /// only a hint depends on.
     fn register_watchers(&mut self) -> io::Result<()> {
         let watcher =
             |glob: &str| FileSystemWatcher { glob_pattern: glob.to_owned().into(), kind: None };
@@ -238,7 +247,7 @@ impl Supervisor {
         &mut self,
         WorkspaceFoldersChangeEvent { added, removed }: WorkspaceFoldersChangeEvent,
     ) {
-        let is_kept = |root: &&Uri| removed.iter().all(|gone| path_of(&gone.uri) != path_of(root));
+        let is_kept = |root: &&Uri| !removed.iter().any(|gone| is_same_file(&gone.uri, root));
         let kept = self.crew.roots().iter().filter(is_kept).cloned();
         let roots = kept.chain(added.into_iter().map(|folder| folder.uri)).collect();
         self.crew.set_roots(roots);

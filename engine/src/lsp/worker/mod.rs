@@ -76,6 +76,7 @@ impl Worker {
                 self.buffer.set_text(uri, version, text);
             }
             Order::Closed(uri) => self.buffer.close(&uri),
+            Order::NeighbourSaved => self.buffer.neighbour_saved(),
             Order::Reread => self.buffer.reread(),
             Order::Ask(id, question) => {
                 self.questions.push((id, question));
