@@ -1,5 +1,6 @@
 //! An editor's side of the protocol, for the tests and the benchmark.
 
+use std::collections::HashMap;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::path::Path;
 use std::process::{Child, ChildStdout, Command, Stdio};
@@ -15,6 +16,8 @@ pub struct Client {
     count: i64,
     /// The notifications that have come since the last edit.
     heard: Vec<Value>,
+    /// The version of each file that has been edited.
+    versions: HashMap<String, i64>,
 }
 
 /// The position of the first `marker` in `text`, in UTF-16 units.
@@ -47,7 +50,7 @@ impl Client {
         let mut server = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let output = BufReader::new(server.stdout.take().unwrap());
         let root = format!("file://{}", root.canonicalize().unwrap().display()).replace(' ', "%20");
-        Client { server, output, root, count: 0, heard: Vec::new() }
+        Client { server, output, root, count: 0, heard: Vec::new(), versions: HashMap::new() }
     }
 
     /// Gives the capabilities of the server.
@@ -111,6 +114,7 @@ impl Client {
     }
 
     pub fn open(&mut self, file: &str, text: &str) {
+        self.versions.remove(file);
         let document =
             json!({ "uri": self.uri(file), "languageId": "irisrs", "version": 0, "text": text });
         self.notify("textDocument/didOpen", json!({ "textDocument": document }));
@@ -120,6 +124,7 @@ impl Client {
     pub fn change(&mut self, file: &str, change: Value) {
         self.count += 1;
         self.heard.clear();
+        self.versions.insert(file.into(), self.count);
         let document = json!({ "uri": self.uri(file), "version": self.count });
         let params = json!({ "textDocument": document, "contentChanges": [change] });
         self.notify("textDocument/didChange", params);
@@ -128,7 +133,13 @@ impl Client {
     /// The diagnostics of `file`, once it is checked to its end.
     pub fn diagnostics(&mut self, file: &str) -> Vec<Value> {
         let uri = self.uri(file);
-        let is_final = |m: &Value| m["params"]["uri"] == uri && m["params"]["complete"] != false;
+        let version = self.versions.get(file).copied().unwrap_or(0);
+        let is_final = |message: &Value| {
+            let params = &message["params"];
+            // What was said of an earlier text may have crossed the edit on its way.
+            let is_current = params["version"].as_i64().is_none_or(|said| said == version);
+            params["uri"] == uri && params["complete"] != false && is_current
+        };
         let heard = self.heard.iter().position(is_final).map(|at| self.heard.remove(at));
         let message = heard.unwrap_or_else(|| self.receive(is_final));
         message["params"]["diagnostics"].as_array().unwrap().clone()
