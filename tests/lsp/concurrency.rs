@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::client::{Client, position};
+use crate::files::save;
 use crate::start;
 
 const QUICK: &str = "Lemma a (n : nat) : n = n. Proof. reflexivity. Qed.\n";
@@ -41,6 +42,18 @@ fn a_request_that_takes_hours_holds_up_no_other_and_can_be_cancelled() {
     client.notify("$/cancelRequest", json!({ "id": "slow" }));
     assert_eq!(client.receive(|m| m["id"] == "slow")["error"]["code"], -32800);
     shows_goals(&mut client, "slow.irisrs");
+}
+
+#[test]
+fn a_slow_import_holds_up_no_other_diagnostics_and_a_save_stops_it() {
+    let (folder, mut client) = start(&[]);
+    let import = folder.path().join("slow.irisrs");
+    save(&import, &endless());
+    client.open("a.irisrs", "Require Import slow.");
+    client.open("quick.irisrs", QUICK);
+    assert!(client.diagnostics("quick.irisrs").is_empty());
+    save(&import, QUICK);
+    assert!(client.diagnostics("a.irisrs").is_empty());
 }
 
 #[test]

@@ -19,7 +19,7 @@ use super::worker::report;
 use crate::diagnostic::Kind;
 use crate::identity::Identity;
 use crate::module::Imports;
-use crate::project::{Footprint, Observer, Outcome, Project, Trace};
+use crate::project::{Footprint, Observer, Outcome, Progress, Project, Trace};
 use crate::session::Session;
 
 /// How long a check may run before what it has found so far is shown.
@@ -42,6 +42,7 @@ pub(super) struct Buffer {
     has_imports: bool,
     footprint: Footprint,
     reported_footprint: Trace,
+    past_library: Once,
     /// Whether another script has been saved since hints last looked at the neighbours.
     has_old_hints: bool,
     /// When it was last changed or reported on. `None` once the report is final.
@@ -98,6 +99,7 @@ impl Buffer {
             has_imports: false,
             footprint: Footprint::default(),
             reported_footprint: Trace::default(),
+            past_library: Once::new(),
             has_old_hints: false,
             waiting_since: None,
         }
@@ -192,14 +194,21 @@ impl Buffer {
                 }
             });
         };
+        let observer = |progress: Progress| {
+            tell();
+            if !progress.source.name().starts_with("<library>") {
+                self.pass_library();
+            }
+        };
         let (identity, found) = footprint.record(|| {
-            let found = self.imports_of(&self.path, self.text.as_str(), &|_| tell());
+            let found = self.imports_of(&self.path, self.text.as_str(), &observer);
             (self.project.identity(&self.path), found)
         });
         tell();
         self.reported_footprint = footprint.trace();
         self.footprint = footprint;
         let (imports, imported) = found?;
+        self.pass_library();
         let was_broken = broken_imports(self);
         self.imported = imported;
         self.has_imports = true;
@@ -210,6 +219,10 @@ impl Buffer {
             self.waiting_since = Some(Instant::now());
         }
         Ok(())
+    }
+
+    fn pass_library(&self) {
+        self.past_library.call_once(|| report(&Report::PastLibrary));
     }
 
     /// Checks what `text` imports as the file at `path`.

@@ -49,6 +49,8 @@ pub(super) enum Report {
     },
     /// The paths that the imports of the document depend on.
     Footprint(Trace),
+    /// It is done with the modules of the library, or has turned to one that is not among them.
+    PastLibrary,
     /// It has done all that this many orders call for.
     Idle(usize),
     /// The last report of a worker that ends because it has grown too much.

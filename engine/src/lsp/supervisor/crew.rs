@@ -174,6 +174,7 @@ impl Crew {
                 }
             }
             Some(Report::Footprint(trace)) => open.footprint = trace.into(),
+            Some(Report::PastLibrary) => open.worker.iter_mut().for_each(|w| w.is_starting = false),
             Some(Report::Idle(orders)) => open.worker.iter_mut().for_each(|w| w.obeyed = orders),
             Some(Report::Retiring) => (open.worker, open.is_due) = (None, true),
             // The next worker waits for the editor, lest it die of the same text at once.
@@ -193,12 +194,17 @@ impl Crew {
         for at in (0..self.documents.len()).rev() {
             let open = &self.documents[at];
             let is_asked = open.worker.is_none() && !open.unanswered.is_empty();
-            if is_asked || (open.is_due && self.reduce_to(MAX_WORKERS - 1)) {
+            if is_asked || (open.is_due && !self.is_starting() && self.reduce_to(MAX_WORKERS - 1)) {
                 self.start_worker(at)?;
             }
         }
         self.reduce_to(MAX_WORKERS);
         Ok(())
+    }
+
+    /// Whether a worker may be putting the library into the cache. Another would do the same again.
+    fn is_starting(&self) -> bool {
+        self.documents.iter().flat_map(|open| &open.worker).any(|worker| worker.is_starting)
     }
 
     /// Stops idle workers, the least used first, and tells whether at most `number` are left.

@@ -17,6 +17,8 @@ pub(super) struct Process {
     /// How many orders it has been sent, and how many it was last done with.
     told: usize,
     pub obeyed: usize,
+    /// Whether it may still be checking the library.
+    pub is_starting: bool,
 }
 
 impl Process {
@@ -37,7 +39,7 @@ impl Process {
                 events.send(Event::Worker(number, report)).ok();
             }
         })?;
-        Ok(Process { number, child, told: 0, obeyed: 0 })
+        Ok(Process { number, child, told: 0, obeyed: 0, is_starting: true })
     }
 
     /// If the worker has died, this is lost, and its end is about to be heard of.
