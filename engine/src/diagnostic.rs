@@ -32,6 +32,21 @@ impl Diagnostic {
         Diagnostic { hint: Some(hint.into()), ..self }
     }
 
+    /// A remark that fails nothing. It is an answer that nobody asked for, and has a hint.
+    pub(crate) fn warning(remark: Error) -> Diagnostic {
+        Diagnostic::new(Kind::Answer, remark.span, remark.message)
+            .with_hint(remark.hint.unwrap_or_default())
+    }
+
+    pub(crate) fn is_warning(&self) -> bool {
+        self.kind == Kind::Answer && self.hint.is_some()
+    }
+
+    /// The kind that it is reported with. Every warning is about a name.
+    pub(crate) fn reported_kind(&self) -> Kind {
+        if self.is_warning() { Kind::Name } else { self.kind }
+    }
+
     /// Archives a diagnostic that is no error.
     pub(crate) fn write(&self, writer: &mut Writer) {
         writer.flag(self.kind == Kind::Answer);

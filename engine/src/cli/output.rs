@@ -117,7 +117,7 @@ impl Reporter {
     pub(super) fn report(self, source: &Source, diagnostic: &Diagnostic) {
         match diagnostic.kind {
             _ if self.json => say(self.object(source, diagnostic)),
-            Kind::Answer => say(&diagnostic.message),
+            Kind::Answer if !diagnostic.is_warning() => say(&diagnostic.message),
             _ => note(self.text(source, diagnostic)),
         }
     }
@@ -131,7 +131,7 @@ impl Reporter {
         let Diagnostic { kind, span, message, goal, note, hint } = diagnostic;
         let ((line, column), end) = (source.position(span.start), source.position(span.end));
         let severity = match kind {
-            Kind::Answer => "info",
+            Kind::Answer if !diagnostic.is_warning() => "info",
             _ if self.is_error(*kind) => "error",
             _ => "warning",
         };
@@ -140,7 +140,8 @@ impl Reporter {
             "end_line": end.0, "end_column": end.1,
             "severity": severity, "message": message,
         });
-        let kind = (*kind != Kind::Answer).then(|| kind.name());
+        let kind =
+            Some(diagnostic.reported_kind()).filter(|kind| *kind != Kind::Answer).map(Kind::name);
         let details = [("goal", goal), ("note", note), ("hint", hint)]
             .map(|(key, text)| (key, text.as_deref()));
         for (key, value) in [("kind", kind)].into_iter().chain(details) {
@@ -168,7 +169,7 @@ impl Reporter {
             goal.as_deref().map(|goal| Level::NOTE.with_name("goal").message(abridged(goal)));
         let note = note.as_deref().map(|note| Level::NOTE.message(note));
         let hint = hint.as_deref().map(|hint| Level::HELP.message(hint));
-        let title = level.primary_title(message).id(kind.name());
+        let title = level.primary_title(message).id(diagnostic.reported_kind().name());
         renderer().render(&[title.element(snippet).elements(goal).elements(note).elements(hint)])
             + "\n"
     }

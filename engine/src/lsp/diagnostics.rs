@@ -26,6 +26,7 @@ pub(super) fn shown(text: &Text, diagnostic: &Diagnostic) -> lsp_types::Diagnost
         message.extend(text.iter().map(|text| format!("\n{label}{text}")));
     }
     let severity = match kind {
+        Kind::Answer if diagnostic.is_warning() => DiagnosticSeverity::WARNING,
         Kind::Answer => DiagnosticSeverity::INFORMATION,
         Kind::Admitted => DiagnosticSeverity::WARNING,
         _ => DiagnosticSeverity::ERROR,
@@ -33,7 +34,7 @@ pub(super) fn shown(text: &Text, diagnostic: &Diagnostic) -> lsp_types::Diagnost
     lsp_types::Diagnostic {
         range: text.range(*span),
         severity: Some(severity),
-        code: Some(NumberOrString::String(kind.name().into())),
+        code: Some(NumberOrString::String(diagnostic.reported_kind().name().into())),
         source: Some("irisrs".into()),
         message,
         ..Default::default()

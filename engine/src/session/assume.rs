@@ -25,7 +25,10 @@ impl Session {
             let statement = statement(self.scope(), &binders, &expr)?;
             let theorem = self.assumption(name, &statement, &[]).map_err(self.refused(span))?;
             self.reported.insert_mut(name);
-            self.record(&Claim { name, span, statement, instance: None, using: None }, theorem)?;
+            self.record(
+                &Claim { name, span, statement, lets: None, instance: None, using: None },
+                theorem,
+            )?;
         }
         Ok(vec![Diagnostic::new(Kind::Admitted, span, format!("`{}` is an axiom", ident.name))])
     }

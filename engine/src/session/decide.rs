@@ -40,6 +40,7 @@ impl Session {
             name: self.qualify("entailment"),
             span,
             statement,
+            lets: None,
             instance: None,
             using: None,
         }));

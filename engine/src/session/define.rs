@@ -1,15 +1,15 @@
 //! The commands that extend what is in force without a proof: definitions, classes and hints.
 
-use irisrs_kernel::{Const, Result as KernelResult, Term, Theorem, Var, View, builtin};
-use irisrs_syntax::{Declaration, Error, Guarded, Ident, Parser, Span, declaration};
+use std::sync::Arc;
+
+use irisrs_syntax::{Class, Declaration, Guarded, Parser, Span, declaration};
 use irisrs_tactics::{Hint, hint_command};
 
 use super::lemma::{fact_of, hint_item};
-use super::{Reply, Sentence, Session, new_name, no_command};
+use super::{Reply, Sentence, Session, no_command};
 use crate::command::Subject;
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::item::Item;
-use crate::world::general_fact;
 
 impl Session {
     /// `Definition`, `Inductive`, `Notation`, `Variable` and the others of the syntax crate.
@@ -21,8 +21,12 @@ impl Session {
                 error.with_hint("open one with `Section name.`, and close it with `End name.`")
             );
         }
-        let declared = declaration(&mut sentence.parser(self.scope()), self.prefix.as_str())?;
-        let mut declared = declared.unwrap_or_default();
+        let mut declared =
+            match declaration(&mut sentence.parser(self.scope()), self.prefix.as_str()) {
+                Ok(declared) => declared.unwrap_or_default(),
+                Err(_) if self.defines_proof(sentence) => return self.state(sentence),
+                Err(error) => return Err(error.into()),
+            };
         // As in Coq, a local definition can still be reached from outside; a notation cannot.
         if sentence.is_local()
             && !declared
@@ -31,7 +35,28 @@ impl Session {
         {
             declared = declared.into_iter().map(Declaration::local).collect();
         }
-        self.declare_checked(declared, sentence.span)
+        let facts = declared.iter().filter_map(fact_of).map(|fact| fact.name.base());
+        let is_recursion = sentence.subject == Some(Subject::Recursion);
+        let rules: Vec<&str> =
+            facts.filter(|name| is_recursion && name.ends_with("_simpl")).collect();
+        let taints = self.declare_checked(declared, sentence.span)?;
+        // So `simpl` shows `map f`, and never the helper that stands for it in the definition of `f`.
+        for rule in rules {
+            let text = format!("Hint Simpl {rule}");
+            let mut parser = Parser::new(self.scope(), &text, Span::new(0, text.len()));
+            for hint in hint_command(self.world.env(), &mut parser)?.unwrap_or_default() {
+                self.add(Item::Hint(hint), false);
+            }
+        }
+        Ok(taints)
+    }
+
+    /// Whether `sentence` is `Definition name binders : proposition := proof`, and so a lemma.
+    fn defines_proof(&self, sentence: &Sentence) -> bool {
+        let mut parser = sentence.arguments(self.scope());
+        sentence.keyword == "Definition"
+            && self.claim(sentence, &mut parser).is_ok()
+            && parser.peek(":=")
     }
 
     /// Declares what a definition gives, and tells of any assumption that it rests on.
@@ -65,43 +90,18 @@ impl Session {
         self.declare_checked(declared, ident.span)
     }
 
-    /// `Class C binders := prop`. The proposition may be named, as `c : prop` or `{ c : prop }`.
+    /// `Class C binders := prop`, or with fields.
     pub(super) fn class(&mut self, sentence: &Sentence) -> Reply {
-        let mut parser = sentence.arguments(self.scope());
-        let start = parser.pos();
-        let class = new_name(&mut parser)?;
-        parser.binders()?;
-        parser.eat(":").then(|| parser.expr(200)).transpose()?;
-        parser.expect(":=")?;
-        let header = parser.span_from(start);
-        let (method, body) = class_body(&mut parser)?;
-
-        // The same text at the same distances from the name, as a definition.
-        let part = |span: Span| &sentence.source[span.start..span.end];
-        let (keyword, gap) = ("Definition ", " ".repeat(body.start - header.end));
-        let text = format!("{keyword}{}{gap}{}", part(header), part(body));
-        let place = |at: usize| start + at.saturating_sub(keyword.len());
-        let mut parser = Parser::new(self.scope(), &text, Span::new(0, text.len()));
-        let declared = declaration(&mut parser, self.prefix.as_str()).map_err(|error| Error {
-            span: Span::new(place(error.span.start), place(error.span.end)),
-            ..error
-        })?;
-        let mut declared = declared.unwrap_or_default();
-        let constant = match declared.first() {
-            Some(Declaration::Constant(c)) if c.ty().uncurry().1 == builtin().prop => *c,
-            _ => {
-                return Err(
-                    Diagnostic::new(Kind::Definition, class.span, CLASS).with_hint(CLASS_HINT)
-                );
-            }
-        };
-        if let Some(Ident { name, span }) = method {
-            let name = self.ensure_free(self.qualify(name.as_str()), span)?;
-            let theorem = projection(constant).map_err(self.refused(span))?;
-            declared.push(Declaration::Fact(general_fact(name, theorem)));
-        }
+        let Class { ident, constant, declarations, instances, .. } =
+            irisrs_syntax::class(&mut sentence.arguments(self.scope()), self.prefix.as_str())?;
         self.add(Item::Hint(Hint::class(constant)), false);
-        self.declare_checked(declared, class.span)
+        let facts: Vec<Arc<_>> = declarations.iter().filter_map(fact_of).collect();
+        let taints = self.declare_checked(declarations, ident.span)?;
+        for name in instances {
+            let forms: Vec<_> = facts.iter().filter(|fact| fact.name == name).cloned().collect();
+            self.declare_instance(&forms, None, sentence.locality, ident.span)?;
+        }
+        Ok(taints)
     }
 
     /// `Hint`, `Ltac`, `Opaque` and the others of the tactics crate.
@@ -117,44 +117,4 @@ impl Session {
         }
         Ok(Vec::new())
     }
-}
-
-const CLASS: &str = "a class must be a single proposition";
-const CLASS_HINT: &str = "join several with `∧`; for data, use a `Record` with `Canonical`";
-
-/// Reads what follows the `:=` of a class: the name of the proposition, and where that stands.
-fn class_body(parser: &mut Parser) -> Result<(Option<Ident>, Span), Diagnostic> {
-    let mut ahead = parser.clone();
-    let braced = ahead.eat("{");
-    let method = new_name(&mut ahead).ok().filter(|_| ahead.eat(":"));
-    if method.is_some() {
-        *parser = ahead;
-    }
-    let start = parser.pos();
-    parser.expr(200)?;
-    let body = parser.span_from(start);
-    if braced && method.is_some() {
-        if parser.eat(";") && !parser.peek("}") {
-            let span = Span::new(parser.pos(), parser.pos());
-            return Err(Diagnostic::new(Kind::Definition, span, CLASS).with_hint(CLASS_HINT));
-        }
-        parser.expect("}")?;
-    }
-    parser.finish()?;
-    Ok((method, body))
-}
-
-/// `⊢ ∀ args, class args → body`.
-fn projection(class: Const) -> KernelResult<Theorem> {
-    let (mut equation, mut vars) = (Theorem::definition(class)?, Vec::new());
-    let sides = |equation: &Theorem| {
-        equation.conclusion().as_eq().unwrap_or((class.generic(), class.generic()))
-    };
-    while let View::Lam(name, ty, _) = sides(&equation).1.view() {
-        let var = Var { name, index: vars.len() as u32, meta: false, ty };
-        equation = equation.congruence(&Theorem::refl(Term::var(var))?)?;
-        vars.push(var);
-    }
-    let instance = sides(&equation).0;
-    equation.transport(&Theorem::assume(instance)?)?.implies_intro(instance)?.forall_intro(&vars)
 }

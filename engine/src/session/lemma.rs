@@ -5,8 +5,9 @@
 
 use std::sync::Arc;
 
-use irisrs_kernel::{Name, Result as KernelResult, Theorem, Var};
-use irisrs_syntax::{Declaration, Fact, Parser, Span, Statement, StatementBinder, statement};
+use irisrs_kernel::{Name, Result as KernelResult, Term, Theorem, Var};
+use irisrs_syntax::{Declaration, Fact, Parser, Span, Statement, StatementBinder};
+use irisrs_syntax::{goal, substitute_lets};
 use irisrs_tactics::Hint;
 
 use super::using::Using;
@@ -22,6 +23,8 @@ pub(super) struct Claim {
     /// Where its name stands, or else its keyword.
     pub span: Span,
     pub statement: Statement,
+    /// From the conclusion as the goal has it, to that of the statement, if the goal keeps a `let`.
+    pub lets: Option<Theorem>,
     pub instance: Option<Instance>,
     /// What `Proof using` has fixed.
     pub using: Option<Using>,
@@ -35,14 +38,22 @@ pub(super) struct Instance {
 }
 
 impl Claim {
-    /// Puts the binders in front of a theorem of the conclusion. The result is worded as stated.
+    /// What its proof starts from.
+    pub(super) fn goal(&self) -> Term {
+        let sides = self.lets.as_ref().and_then(|lets| lets.conclusion().as_eq());
+        sides.map_or(self.statement.conclusion, |(written, _)| written)
+    }
+
+    /// Puts the binders in front of a theorem of the goal. The result is worded as stated.
     pub(super) fn generalise(&self, proved: &Theorem) -> KernelResult<Theorem> {
         let variable = |binder: &StatementBinder| match *binder {
             StatementBinder::Var { var, .. } => Some(var),
             StatementBinder::Hypothesis { .. } => None,
         };
         let runs = self.statement.binders.chunk_by(|a, b| variable(a).and(variable(b)).is_some());
-        let theorem = runs.rev().try_fold(proved.clone(), |theorem, run| match run {
+        let proved =
+            self.lets.as_ref().map_or(Ok(proved.clone()), |lets| lets.transport(proved))?;
+        let theorem = runs.rev().try_fold(proved, |theorem, run| match run {
             [StatementBinder::Hypothesis { prop, .. }] => theorem.implies_intro(*prop),
             _ => theorem.forall_intro(&run.iter().filter_map(variable).collect::<Vec<Var>>()),
         })?;
@@ -97,14 +108,20 @@ impl Session {
         if !parser.peek(":=") {
             parser.finish()?;
         }
-        let statement = statement(self.scope(), &binders, &conclusion)?;
+        let mut statement = goal(self.scope(), &binders, &conclusion)?;
+        let lets = substitute_lets(statement.conclusion).map_err(self.refused(conclusion.span))?;
+        let sides = lets.conclusion().as_eq().filter(|(written, plain)| written != plain);
+        let lets = sides.map(|(_, plain)| {
+            statement.conclusion = plain;
+            lets
+        });
         let name = match ident {
             Some(ident) => self.ensure_free(self.qualify(ident.name.as_str()), ident.span)?,
             None if instance.is_none() => self.unused_name("Unnamed_thm"),
             None => self.unused_name("instance"),
         };
         let span = ident.map_or(sentence.keyword_span(), |ident| ident.span);
-        Ok(Claim { name, span, statement, instance, using: None })
+        Ok(Claim { name, span, statement, lets, instance, using: None })
     }
 
     fn unused_name(&self, stem: &str) -> Name {
@@ -168,10 +185,22 @@ impl Session {
         self.declare(declarations.into_iter().skip(1));
 
         let Some(Instance { priority, locality }) = claim.instance else { return Ok(()) };
+        self.declare_instance(&facts, priority, locality, claim.span)
+    }
+
+    /// Makes a fact an instance. Its lasting form is the first of `facts`, and any local one the last.
+    pub(super) fn declare_instance(
+        &mut self,
+        facts: &[Arc<Fact>],
+        priority: Option<u64>,
+        locality: Locality,
+        span: Span,
+    ) -> Result<(), Diagnostic> {
+        let Some(lasting) = facts.first() else { return Ok(()) };
         let hint = |fact: &Arc<Fact>| {
             let hint =
                 Hint::instance(Arc::clone(fact), priority).map(|hint| hint_item(hint, locality));
-            hint.map_err(|reason| Diagnostic::new(Kind::Definition, claim.span, reason))
+            hint.map_err(|reason| Diagnostic::new(Kind::Definition, span, reason))
         };
         // Inside its section the fact serves as it stands, and after that in its general form.
         self.add(hint(facts.last().unwrap_or(lasting))?, true);

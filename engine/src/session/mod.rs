@@ -28,6 +28,7 @@ use std::sync::Arc;
 use irisrs_kernel::{Name, Var, budget};
 use irisrs_syntax::{
     Declaration, Edition, Error, Fact, Ident, Parser, Scope, Span, closest, qualified,
+    with_warnings,
 };
 use rpds::{HashTrieMapSync, HashTrieSetSync, ListSync, VectorSync};
 
@@ -155,11 +156,17 @@ impl Session {
         // A tactic undoes its own failure, and so saves the copy of the whole proof.
         let in_place = sentence.verb == Verb::Other && sentence.fails == 0;
         let mut copy = (!in_place).then(|| self.clone());
-        let result = metered(steps, || copy.as_mut().unwrap_or(self).dispatch(sentence, imports));
+        let (result, warnings) = with_warnings(|| {
+            metered(steps, || copy.as_mut().unwrap_or(self).dispatch(sentence, imports))
+        });
         let mut reply = result.ok_or_else(|| {
             let message = "internal error: this sentence has met a bug in irisrs";
             Diagnostic::new(Kind::Tactic, sentence.span, message)
         })?;
+        // The terms of a tactic may have been written in another sentence.
+        if let Some(said) = reply.as_mut().ok().filter(|_| sentence.verb != Verb::Other) {
+            said.extend(warnings.into_iter().map(Diagnostic::warning));
+        }
         for _ in 0..sentence.fails {
             reply = match reply {
                 Ok(_) => {

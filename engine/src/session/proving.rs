@@ -98,7 +98,7 @@ impl Session {
             });
         let context: Vec<_> =
             variables.chain(hypotheses).chain(statement.binders.clone()).collect();
-        let proof = Arc::new(Proof::start(&types, &context, statement.conclusion));
+        let proof = Arc::new(Proof::start(&types, &context, claim.goal()));
         let opened_in = Arc::new(self.world.clone());
         let script = VectorSync::new_sync();
         let proving =

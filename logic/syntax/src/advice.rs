@@ -36,7 +36,6 @@ const SYMBOLS: &[(&[&str], &str)] = &[
     (&["\\", "⧵"], "the difference of sets is `∖`"),
     (&["×"], "a product is written with `*`"),
     (&["·", "∙", "•"], "numbers are multiplied by `*`, and resources composed by `⋅`"),
-    (&["}▷=>"], "write `|={E}=> ▷ |={E}=> P`"),
     (&["#"], "a value needs no `#`: write `ml{ 1 }` or `ml{ $l }`, and a fraction as `l ↦{q} v`"),
     (&["//", "--", "/*"], COMMENTS),
     (&["? "], "a file saved as ANSI has `?` for each symbol: save it as UTF-8, or type `**`, `|-`"),
@@ -57,13 +56,14 @@ const GARBLED: &[&str] =
 const JUNCTIONS: &[(&[&str], &str, &str)] = &[
     (&["λ", "let", "rec", "if", "match"], ":", PROGRAMS),
     (&["WP"], "!", PROGRAMS),
-    (&["{{"], "{", "a Hoare triple is `{{ P }} e {{ v, Q }}`"),
     (&["∃", "exists"], "!", "write `∃ x, φ x ∧ ∀ y, φ y → y = x`"),
-    (&["▷"], "^", "write `▷` that many times"),
+    (&["["], "∗ list", "`[∗ list]` needs `Require Import base.big_op.`"),
+    (&["["], "∗ map", "`[∗ map]` needs `Require Import base.big_op_finite.`"),
+    (&["["], "∗ set", "`[∗ set]` needs `Require Import base.big_op_finite.`"),
+    (&["["], "∗ mset", "`[∗ mset]` needs `Require Import base.big_op.multisets.`"),
     (&["="], "=", "equality is `=`; the test on numbers is `=?`"),
     (&["-"], "∗", WAND),
     (&["-*"], "*", WAND),
-    (&["⊢"], "@", "there is one logic: leave out `@{…}`"),
 ];
 
 /// The same for a program of the library's languages.

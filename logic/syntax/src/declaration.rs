@@ -5,8 +5,9 @@ use std::sync::Arc;
 use irisrs_kernel::archive::{Reader, Writer};
 use irisrs_kernel::{Const, Error, Name, Result, Type, TypeCon, TypeVar, Var};
 
-use crate::grammar::{Level, Symbol};
+use crate::grammar::{Level, Series, Standing, Symbol};
 use crate::meaning::Role;
+use crate::template::Template;
 use crate::{LazyTheorem, Meaning, Syntax, TypeAlias};
 
 /// A named theorem.
@@ -207,6 +208,9 @@ pub(crate) fn write_meaning(meaning: &Meaning, out: &mut Writer) {
         }
     });
     out.flag(meaning.printed);
+    out.flag(meaning.yields);
+    out.flag(meaning.pure_truth);
+    out.list(meaning.template.as_slice(), |out, template| template.write(out));
 }
 
 pub(crate) fn read_meaning(input: &mut Reader) -> Result<Arc<Meaning>> {
@@ -219,6 +223,9 @@ pub(crate) fn read_meaning(input: &mut Reader) -> Result<Arc<Meaning>> {
             Ok(if input.flag()? { Role::Binder } else { Role::Term(input.list(Reader::number)?) })
         })?,
         printed: input.flag()?,
+        yields: input.flag()?,
+        pure_truth: input.flag()?,
+        template: input.list(Template::read)?.pop().map(Arc::new),
     }))
 }
 
@@ -235,6 +242,15 @@ pub(crate) fn write_syntax(syntax: &Syntax, out: &mut Writer) {
     });
     out.list(&syntax.spaces, |out, space| out.flag(*space));
     out.list(syntax.repeated.as_slice(), |out, hole| out.number(*hole));
+    out.list(syntax.series.as_slice(), |out, series| {
+        out.number(series.hole);
+        out.list(series.separator.as_slice(), |out, token| out.name(*token));
+    });
+    out.number(syntax.standing as usize);
+}
+
+fn read_series(input: &mut Reader) -> Result<Series> {
+    Ok(Series { hole: input.number()?, separator: input.list(Reader::name)?.pop() })
 }
 
 pub(crate) fn read_syntax(input: &mut Reader) -> Result<Arc<Syntax>> {
@@ -253,5 +269,7 @@ pub(crate) fn read_syntax(input: &mut Reader) -> Result<Arc<Syntax>> {
         })?,
         spaces: input.list(Reader::flag)?,
         repeated: input.list(Reader::number)?.pop(),
+        series: input.list(read_series)?.pop(),
+        standing: *Standing::ALL.get(input.number()?).ok_or(Error::DamagedArchive)?,
     }))
 }

@@ -54,6 +54,45 @@ impl Edition {
         self != Edition::First
     }
 
+    /// Whether the `let`s that a lemma begins with stay in its goal, to be introduced. Otherwise
+    /// they are substituted at once.
+    pub fn keeps_lets(self) -> bool {
+        self != Edition::First
+    }
+
+    /// Whether `%Z` makes an operator that of the integers, and coerces operands that are natural
+    /// numbers, and `%nat` is coerced as a whole. Otherwise they only settle what types leave open.
+    pub fn keys_decide(self) -> bool {
+        self != Edition::First
+    }
+
+    /// Whether the assumption `` `{!Affine P} `` is called `Affine0`. Otherwise it is `H`.
+    pub fn names_instances_by_class(self) -> bool {
+        self != Edition::First
+    }
+
+    /// Whether `if t is pattern then a else b` is a `match`. Otherwise `is` is a name there too.
+    pub fn reads_if_is(self) -> bool {
+        self != Edition::First
+    }
+
+    /// Whether `a || b` is the disjunction of booleans. Otherwise `||` ends a term.
+    pub fn has_boolean_or(self) -> bool {
+        self != Edition::First
+    }
+
+    /// Whether the induction principle of a datatype has hypotheses for its occurrences inside
+    /// lists, options and pairs.
+    pub fn derives_nested_induction(self) -> bool {
+        self != Edition::First
+    }
+
+    /// Whether a notation can join the `yielding` ones that begin with its symbol. Otherwise it
+    /// takes their place.
+    pub fn extends_yielding_notations(self) -> bool {
+        self != Edition::First
+    }
+
     /// Whether `Proof using` fixes what a lemma takes from its section. Otherwise it is ignored.
     pub fn honours_proof_using(self) -> bool {
         self != Edition::First

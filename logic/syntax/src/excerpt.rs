@@ -11,10 +11,11 @@ use irisrs_kernel::{Const, Name, Result};
 use crate::grammar::{Grammar, Symbol};
 use crate::meaning::Meanings;
 use crate::scope::TypeName;
-use crate::{Declaration, Fact, Scope, Syntax, lexer};
+use crate::{Declaration, Edition, Fact, Scope, Syntax, lexer};
 
 /// The notations that a text may use, and what its global names mean.
 pub struct Excerpt {
+    edition: Edition,
     quotations: Vec<Name>,
     notations: Vec<(Arc<Syntax>, Option<Meanings>)>,
     globals: Vec<Arc<Global>>,
@@ -107,6 +108,7 @@ impl Excerpt {
         let globals = words.iter().filter(|&&word| !is_local(word));
         let globals = globals.filter_map(|&word| Global::look_up(scope, word));
         Excerpt {
+            edition: scope.edition(),
             quotations: quotations.filter(|quotation| words.contains(quotation)).collect(),
             notations: notations.collect(),
             globals: globals.map(Arc::new).collect(),
@@ -118,6 +120,7 @@ impl Excerpt {
     pub fn scope(&self) -> &Scope {
         self.reading.get_or_init(|| {
             let mut scope = Scope::new();
+            scope.set_edition(self.edition);
             for &quotation in &self.quotations {
                 scope.declare(&Declaration::Quotation(quotation));
             }
@@ -140,6 +143,7 @@ impl Excerpt {
 
     /// Writes it to an archive.
     pub fn write(&self, out: &mut Writer) {
+        out.number(self.edition.number() as usize);
         out.list(&self.quotations, |out, &quotation| out.name(quotation));
         out.list(&self.notations, |out, (syntax, meanings)| {
             crate::declaration::write_syntax(syntax, out);
@@ -160,6 +164,9 @@ impl Excerpt {
 
     /// Reads what [`Excerpt::write`] wrote.
     pub fn read(input: &mut Reader) -> Result<Excerpt> {
+        let number = input.number()?;
+        let edition = Edition::ALL.iter().find(|edition| edition.number() as usize == number);
+        let edition = *edition.ok_or(irisrs_kernel::Error::DamagedArchive)?;
         let quotations = input.list(Reader::name)?;
         let notations = input
             .list(|input| Ok((crate::declaration::read_syntax(input)?, read_meanings(input)?)))?;
@@ -173,7 +180,7 @@ impl Excerpt {
             };
             Ok(Arc::new(Global { name, terms, ty, fact: input.list(Fact::read)?.pop() }))
         })?;
-        Ok(Excerpt { quotations, notations, globals, reading: OnceLock::new() })
+        Ok(Excerpt { edition, quotations, notations, globals, reading: OnceLock::new() })
     }
 }
 

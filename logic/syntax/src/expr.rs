@@ -99,6 +99,8 @@ pub(crate) enum Form {
     /// The pattern `(p | q)`.
     Alternatives(Vec<Expr>),
     Given(Given),
+    /// `.. e ..`, in the body of a recursive notation.
+    Ellipsis(Expr),
 }
 
 /// A form that is dropped on a stack that grows, since chains of operators nest deeply.
@@ -181,6 +183,11 @@ impl Expr {
         Expr { span, kind: ExprKind::Ident(Name::new(name)) }
     }
 
+    /// The type `Prop`, whatever hides its name.
+    pub(crate) fn prop(span: Span) -> Expr {
+        Expr::value(span, None, Some(irisrs_kernel::builtin().prop))
+    }
+
     pub(crate) fn compound(span: Span, form: Form) -> Expr {
         Expr { span, kind: ExprKind::Compound(Compound(Arc::new(Shared(form)))) }
     }
@@ -249,9 +256,33 @@ impl Expr {
         };
         Some(Binder { name, span: self.span, ty, implicit: false })
     }
+
+    /// The binders in a hole, each by itself: `(x y : T)` is `(x : T) (y : T)`.
+    pub(crate) fn binder_items(&self) -> Vec<Expr> {
+        let Some(Form::List(groups)) = self.form() else { return vec![self.clone()] };
+        let mut items = Vec::new();
+        for group in groups {
+            let Some(Form::Ascription(names, ty)) = group.form() else {
+                items.push(group.clone());
+                continue;
+            };
+            let (first, rest) = names.spine();
+            let typed =
+                |name: &Expr| Expr::compound(name.span, Form::Ascription(name.clone(), ty.clone()));
+            items.extend([first].into_iter().chain(rest).map(typed));
+        }
+        items
+    }
 }
 
 impl Binder {
+    /// The class that this assumes, if it is written `` `{!C x} ``: it starts before its type.
+    pub(crate) fn exact_class(&self) -> Option<Ident> {
+        let ty =
+            self.ty.as_ref().filter(|ty| self.name.is_none() && self.span.end == ty.span.end)?;
+        ty.spine().0.as_ident().filter(|_| self.implicit && self.span.start < ty.span.start)
+    }
+
     pub(crate) fn untyped(name: Option<Name>, span: Span) -> Binder {
         Binder { name, span, ty: None, implicit: false }
     }
@@ -293,6 +324,7 @@ impl Form {
             Form::Record(fields) => Form::Record(fields.iter().map(|(n, e)| (*n, f(e))).collect()),
             Form::Alternatives(items) => Form::Alternatives(items.iter().map(f).collect()),
             Form::Given(given) => Form::Given(given.clone()),
+            Form::Ellipsis(inner) => Form::Ellipsis(f(inner)),
         }
     }
 }

@@ -26,6 +26,11 @@ pub(crate) const PRODUCT: &str = "_ * _";
 /// The key of the syntax that also forms sum types.
 pub(crate) const SUM: &str = "_ + _";
 
+/// The key of the syntax that is also the type `unit`.
+pub(crate) const UNIT: &str = "()";
+/// The key of the disjunction of booleans.
+pub(crate) const OR: &str = "_ || _";
+
 /// The key of the meanings of `∀`.
 pub(crate) const FORALL: &str = "∀";
 /// The key of the meanings of `∃`.
@@ -66,9 +71,51 @@ pub struct Syntax {
     pub(crate) spaces: Vec<bool>,
     /// The hole of a quotation that takes several binders.
     pub(crate) repeated: Option<usize>,
+    /// The hole of a recursive notation that takes several items.
+    pub(crate) series: Option<Series>,
+    pub(crate) standing: Standing,
+}
+
+/// The `x ; .. ; y` of a recursive notation. Among the symbols it is one hole.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Series {
+    /// The number of holes before it.
+    pub hole: usize,
+    pub separator: Option<Name>,
+}
+
+/// How a syntax gets on with others that begin with the same symbol. This is what lets the prelude
+/// gain a notation that scripts may have declared in their own way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Standing {
+    Ordinary,
+    /// It gives way to one that displaces it, and only its first symbol can be a keyword.
+    Yielding,
+    Displacing,
+}
+
+impl Standing {
+    pub const ALL: [Standing; 3] = [Standing::Ordinary, Standing::Yielding, Standing::Displacing];
 }
 
 impl Syntax {
+    /// The first token, with its position.
+    fn opening(&self) -> Option<(usize, Symbol)> {
+        self.symbols.iter().copied().enumerate().find(|(_, s)| matches!(s, Symbol::Token(_)))
+    }
+
+    /// Whether this must go if `other` is to displace what is in its way.
+    pub(crate) fn yields_to(&self, other: &Syntax) -> bool {
+        self.standing == Standing::Yielding
+            && self.quotation == other.quotation
+            && self.opening() == other.opening()
+    }
+
+    /// The positions of the holes among the symbols.
+    pub(crate) fn holes(&self) -> impl Iterator<Item = usize> {
+        (0..self.symbols.len()).filter(|&at| matches!(self.symbols[at], Symbol::Hole(_)))
+    }
+
     /// Whether this is the given hook of its quotation.
     pub(crate) fn is_hook(&self, hook: &str) -> bool {
         self.quotation.is_some() && self.key == key(self.quotation, hook)
@@ -110,6 +157,17 @@ pub(crate) struct State {
     pub tokens: Vec<Edge>,
     pub hole: Option<(Level, usize)>,
     pub complete: Option<Arc<Syntax>>,
+    /// The recursive syntax that is complete here.
+    pub complete_series: Option<Arc<Syntax>>,
+    /// How more items may follow the one that has led here.
+    pub repeat: Option<Repeat>,
+}
+
+/// A step in a trie that reads one more item of a series, and stays where it is.
+#[derive(Clone, Debug)]
+pub(crate) struct Repeat {
+    pub separator: Option<Edge>,
+    pub level: Level,
 }
 
 /// The syntaxes of the logic, or of one quotation.
@@ -120,6 +178,8 @@ pub(crate) struct Grammar {
     syntaxes: HashMap<Name, Arc<Syntax>>,
     /// The keys of the syntaxes, oldest first.
     order: Vec<Name>,
+    /// The syntaxes that have a series.
+    recursive: Vec<Arc<Syntax>>,
     keywords: HashSet<String>,
     /// The syntax that nests when a hole is given several binders.
     pub function: Option<Arc<Syntax>>,
@@ -139,6 +199,7 @@ impl Grammar {
             states: vec![State::default(), State::default()],
             syntaxes: HashMap::new(),
             order: Vec::new(),
+            recursive: Vec::new(),
             keywords: keywords.split_whitespace().map(str::to_owned).collect(),
             function: None,
         };
@@ -151,6 +212,8 @@ impl Grammar {
                 symbols: vec![open, Symbol::Hole(TOP), close],
                 spaces: vec![false; 3],
                 repeated: None,
+                series: None,
+                standing: Standing::Ordinary,
             }));
         }
         grammar
@@ -182,25 +245,78 @@ impl Grammar {
         self.order.iter().filter_map(|&key| self.syntax(key))
     }
 
+    /// The same grammar without the `unwanted` syntaxes.
+    pub fn without(&self, unwanted: impl Fn(&Syntax) -> bool) -> Grammar {
+        let mut grammar = Grammar::new(self.quotation);
+        self.syntaxes().filter(|syntax| !unwanted(syntax)).for_each(|syntax| grammar.add(syntax));
+        grammar
+    }
+
     pub fn add(&mut self, syntax: &Arc<Syntax>) {
         if self.syntaxes.insert(syntax.key, syntax.clone()).is_none() {
             self.order.push(syntax.key);
         }
-        let holes = syntax.symbols.iter().filter(|s| matches!(s, Symbol::Hole(_))).count();
-        if syntax.repeated == Some(0) && holes == 2 && self.function.is_none() {
+        if syntax.repeated == Some(0) && syntax.holes().count() == 2 && self.function.is_none() {
             self.function = Some(syntax.clone());
         }
-        let (mut state, left, symbols) = match syntax.symbols.as_slice() {
-            [Symbol::Hole(left), rest @ ..] => (INFIX, *left, rest),
-            all => (PREFIX, 0, all),
-        };
-        if !matches!(symbols, [Symbol::Token(_), ..]) {
-            return;
+        let Some((opening @ (0 | 1), _)) = syntax.opening() else { return };
+        for (at, symbol) in syntax.symbols.iter().enumerate() {
+            if let Symbol::Token(token) = symbol
+                && lexer::is_word(token.as_str())
+                && (at == opening || syntax.standing != Standing::Yielding)
+            {
+                self.keywords.insert(token.as_str().to_owned());
+            }
         }
+        if syntax.series.is_some() {
+            self.recursive.retain(|other| other.key != syntax.key);
+            self.recursive.push(syntax.clone());
+        } else {
+            let end = self.walk(Grammar::root(syntax), syntax, &syntax.symbols[opening..]);
+            self.states[end].complete = Some(syntax.clone());
+        }
+        let alike = self.recursive.iter().filter(|other| other.opening() == syntax.opening());
+        for other in alike.cloned().collect::<Vec<_>>() {
+            self.add_series(&other, opening);
+        }
+    }
+
+    fn root(syntax: &Syntax) -> usize {
+        if matches!(syntax.symbols[0], Symbol::Hole(_)) { INFIX } else { PREFIX }
+    }
+
+    /// Adds a recursive syntax. As far as other syntaxes go on with its separator, each number of
+    /// items has a path of its own. After that, one state repeats.
+    fn add_series(&mut self, syntax: &Arc<Syntax>, opening: usize) {
+        let Some(Series { hole, separator }) = syntax.series else { return };
+        let Some(at) = syntax.holes().nth(hole) else { return };
+        let item @ Symbol::Hole(level) = syntax.symbols[at] else { return };
+        let next: Vec<Symbol> = separator.map(Symbol::Token).into_iter().chain([item]).collect();
+        let first = self.walk(Grammar::root(syntax), syntax, &syntax.symbols[opening..=at]);
+        let mut state = first;
+        loop {
+            let end = self.walk(state, syntax, &syntax.symbols[at + 1..]);
+            self.states[end].complete_series = Some(syntax.clone());
+            let State { tokens, hole, .. } = &self.states[state];
+            let goes_on = match separator {
+                Some(token) => state == first || tokens.iter().any(|edge| edge.token == token),
+                None => hole.is_some(),
+            };
+            if !goes_on {
+                break;
+            }
+            state = self.walk(state, syntax, &next);
+        }
+        let separator = separator.map(|token| self.edge(token, state, syntax));
+        self.states[state].repeat = Some(Repeat { separator, level });
+    }
+
+    /// The state that `symbols` of `syntax` lead to from `state`. Missing steps are made.
+    fn walk(&mut self, mut state: usize, syntax: &Syntax, symbols: &[Symbol]) -> usize {
         for symbol in symbols {
             let fresh = self.states.len();
             state = match *symbol {
-                Symbol::Token(token) => self.token_edge(state, token, syntax.level, left),
+                Symbol::Token(token) => self.token_edge(state, token, syntax),
                 Symbol::Hole(level) => {
                     let hole = self.states[state].hole.get_or_insert((level, fresh));
                     hole.0 = hole.0.min(level);
@@ -211,23 +327,23 @@ impl Grammar {
                 self.states.push(State::default());
             }
         }
-        self.states[state].complete = Some(syntax.clone());
+        state
     }
 
-    fn token_edge(&mut self, state: usize, token: Name, level: Level, left: Level) -> usize {
-        let target = self.states.len();
-        let edges = &mut self.states[state].tokens;
-        if let Some(edge) = edges.iter_mut().find(|edge| edge.token == token) {
-            (edge.level, edge.left) = (edge.level.min(level), edge.left.min(left));
+    fn token_edge(&mut self, state: usize, token: Name, syntax: &Syntax) -> usize {
+        if let Some(edge) = self.states[state].tokens.iter_mut().find(|edge| edge.token == token) {
+            (edge.level, edge.left) = (edge.level.min(syntax.level), edge.left.min(left(syntax)));
             return edge.target;
         }
+        let edge = self.edge(token, self.states.len(), syntax);
+        self.states[state].tokens.push(edge);
+        self.states.len()
+    }
+
+    fn edge(&self, token: Name, target: usize, syntax: &Syntax) -> Edge {
         let alias = lexer::alias(token.as_str()).filter(|_| self.quotation.is_none());
         let aliases = alias.into_iter().chain(lexer::decomposed(token.as_str())).collect();
-        edges.push(Edge { token, aliases, target, level, left });
-        if lexer::is_word(token.as_str()) {
-            self.keywords.insert(token.as_str().to_owned());
-        }
-        target
+        Edge { token, aliases, target, level: syntax.level, left: left(syntax) }
     }
 
     /// The symbols of `syntax` with the levels at which its holes are read, which are tighter
@@ -249,4 +365,9 @@ impl Grammar {
         }
         symbols
     }
+}
+
+/// The loosest level that `syntax` allows on its left.
+fn left(syntax: &Syntax) -> Level {
+    if let Symbol::Hole(level) = syntax.symbols[0] { level } else { 0 }
 }

@@ -14,6 +14,7 @@ mod declaration;
 mod declare;
 mod edition;
 mod elaborate;
+mod equations;
 mod error;
 mod excerpt;
 mod expr;
@@ -21,6 +22,7 @@ mod grammar;
 mod initial;
 mod label;
 mod lazy;
+mod lets;
 pub mod level;
 mod lexer;
 pub mod matching;
@@ -34,18 +36,21 @@ mod scope;
 mod section;
 mod sentences;
 mod splice;
+mod template;
+mod warnings;
 
 pub use bound::bound_names;
 pub use declaration::{Declaration, Fact};
-pub use declare::{DECLARATION_KEYWORDS, Guarded, declaration, guarded};
+pub use declare::{Class, DECLARATION_KEYWORDS, Guarded, class, declaration, guarded};
 pub use edition::Edition;
 pub use elaborate::{Locals, NoLocals, Statement, StatementBinder};
-pub use elaborate::{elaborate, elaborate_closed, elaborate_type, statement};
+pub use elaborate::{elaborate, elaborate_closed, elaborate_type, goal, statement};
 pub use error::{Error, ErrorKind, Result, Span};
 pub use excerpt::{Excerpt, Global};
 pub use expr::{Binder, Compound, Expr, ExprKind, Ident};
 pub use grammar::{Level, Syntax};
 pub use lazy::LazyTheorem;
+pub use lets::{as_let, substitute_lets};
 pub use lexer::composed;
 pub use meaning::{Meaning, TypeAlias};
 pub use metas::{Mark, TypeMetas};
@@ -55,6 +60,7 @@ pub use print::{print, print_at, print_faithful, print_type};
 pub use scope::Scope;
 pub use sentences::sentences;
 pub use splice::Values;
+pub use warnings::with_warnings;
 
 /// Runs one step of a recursion, on more stack if little is left.
 fn deep<T>(work: impl FnOnce() -> T) -> T {

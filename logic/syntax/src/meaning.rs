@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use irisrs_kernel::{Const, Name, Origin, Term, Type, TypeVar, View};
 
+use crate::template::Template;
+
 /// One meaning of a name or a syntax: a polymorphic term `λ canonicals holes, body`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Meaning {
@@ -17,6 +19,12 @@ pub struct Meaning {
     pub(crate) holes: Vec<Role>,
     /// Whether terms that match the body are printed this way.
     pub(crate) printed: bool,
+    /// Whether later meanings go before it.
+    pub(crate) yields: bool,
+    /// Whether the assertion `True` in its operands stands for `⌜True⌝`.
+    pub(crate) pure_truth: bool,
+    /// For a recursive notation, of which this is the meaning with one item, those with more.
+    pub(crate) template: Option<Arc<Template>>,
 }
 
 /// The meanings of one name or syntax, earliest first.
@@ -43,7 +51,28 @@ pub struct TypeAlias {
 impl Meaning {
     /// A term without holes, which is never chosen for printing.
     pub(crate) fn plain(name: Name, term: Term, generic: Vec<TypeVar>) -> Meaning {
-        Meaning { name, term, generic, canonicals: 0, holes: Vec::new(), printed: false }
+        Meaning {
+            name,
+            term,
+            generic,
+            canonicals: 0,
+            holes: Vec::new(),
+            printed: false,
+            yields: false,
+            pure_truth: false,
+            template: None,
+        }
+    }
+
+    /// The same term, under the name and with the modifiers of `other`.
+    pub(crate) fn declared_as(self, other: &Meaning) -> Meaning {
+        let Meaning { name, printed, yields, pure_truth, .. } = *other;
+        Meaning { name, printed, yields, pure_truth, ..self }
+    }
+
+    /// For a recursive notation, its meanings with several items.
+    pub(crate) fn longer(&self) -> &[Arc<Meaning>] {
+        self.template.as_ref().map_or(&[], |template| &template.longer)
     }
 
     pub(crate) fn constant(constant: Const) -> Meaning {
@@ -106,7 +135,11 @@ pub(crate) fn overloaded(known: &[Arc<Meaning>], meaning: &Arc<Meaning>) -> Mean
     let mut meanings = known.to_vec();
     match meanings.iter_mut().find(|old| old.has_type_of(meaning)) {
         Some(old) => *old = meaning.clone(),
-        None => meanings.push(meaning.clone()),
+        None if meaning.yields => meanings.push(meaning.clone()),
+        None => {
+            let firm = known.iter().take_while(|old| !old.yields).count();
+            meanings.insert(firm, meaning.clone());
+        }
     }
     meanings.into()
 }

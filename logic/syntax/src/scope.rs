@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 use irisrs_kernel::{Const, Datatype, Name, Term, Type, TypeCon, TypeVar, Var};
 use rpds::HashTrieMapSync;
 
-use crate::grammar::Grammar;
+use crate::grammar::{Grammar, OR, Standing};
 use crate::meaning::{Meanings, Role, overloaded};
 use crate::names::{Names, closest, suffixes};
 use crate::{Declaration, Edition, Fact, Meaning, Syntax, TypeAlias};
@@ -82,6 +82,21 @@ impl Scope {
     /// Reads the text that follows by the rules of `edition`.
     pub fn set_edition(&mut self, edition: Edition) {
         self.edition = edition;
+        if !edition.has_boolean_or() {
+            self.withdraw(|syntax| {
+                syntax.standing == Standing::Yielding && syntax.key.as_str() == OR
+            });
+        }
+    }
+
+    /// Forgets the `unwanted` syntaxes of the logic, with their meanings.
+    fn withdraw(&mut self, unwanted: impl Fn(&Syntax) -> bool) {
+        let keys: Vec<Name> =
+            self.grammar.syntaxes().filter(|syntax| unwanted(syntax)).map(|it| it.key).collect();
+        if !keys.is_empty() {
+            self.grammar = Arc::new(self.grammar.without(unwanted));
+            Arc::make_mut(&mut self.notations).retain(|key, _| !keys.contains(key));
+        }
     }
 
     /// Applies a declaration.
@@ -174,6 +189,9 @@ impl Scope {
     }
 
     fn add_syntax(&mut self, syntax: &Arc<Syntax>) {
+        if syntax.standing == Standing::Displacing {
+            self.withdraw(|other| other.yields_to(syntax));
+        }
         if let Some(name) = syntax.quotation {
             self.declare(&Declaration::Quotation(name));
         }
@@ -190,6 +208,7 @@ impl Scope {
         let meanings = overloaded(known, meaning);
         Arc::make_mut(&mut self.notations).insert(meaning.name, meanings);
         self.add_pattern(meaning);
+        meaning.longer().iter().for_each(|longer| self.add_pattern(longer));
     }
 
     fn add_pattern(&mut self, meaning: &Arc<Meaning>) {

@@ -53,11 +53,7 @@ fn after_dot<'a>(source: &str, sentence: &'a str) -> Result<&'a str> {
         } else if rest.starts_with('"') {
             let string = value((), lexer::string).parse(rest);
             Ok(string.map_err(|_| unfinished(rest, 1, "this string never ends"))?)
-        } else if rest
-            .strip_prefix("..")
-            .is_some_and(|after| after.trim_start().starts_with(['|', ']']))
-        {
-            // The `..` of `[tactic.. | other]`.
+        } else if is_ellipsis(&sentence[..sentence.len() - rest.len()], rest) {
             value((), tag("..")).parse(rest)
         } else if let Some(after) = rest.strip_prefix('.').filter(|after| follows_dot(after)) {
             return Ok(after);
@@ -74,6 +70,13 @@ fn after_dot<'a>(source: &str, sentence: &'a str) -> Result<&'a str> {
         };
         rest = after;
     }
+}
+
+/// Whether `rest` begins with the `..` of a recursive notation, of `∀..`, or of `[tactic.. | other]`.
+fn is_ellipsis(before: &str, rest: &str) -> bool {
+    let follows_term = before.ends_with(|c| lexer::continues_word(c) || ")]\".".contains(c));
+    rest.strip_prefix("..")
+        .is_some_and(|after| !follows_term || after.trim_start().starts_with(['|', ']']))
 }
 
 fn follows_dot(after: &str) -> bool {

@@ -205,7 +205,8 @@ impl Splicer<'_> {
                 Some(Role::Term(binders)) => binders,
                 None => &[],
             };
-            for name in binders.iter().filter_map(|&hole| operands.get(hole)?.as_binder()?.name) {
+            let items = binders.iter().filter_map(|&hole| operands.get(hole));
+            for name in items.flat_map(Expr::binder_items).filter_map(|it| it.as_binder()?.name) {
                 self.bind(name);
             }
             spliced.push(self.expr(operand));

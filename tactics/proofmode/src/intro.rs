@@ -146,11 +146,12 @@ pub fn intro_items(p: &mut Prover, goals: Vec<Goal>, items: &[Intro]) -> Outcome
 
 fn intro_item(p: &mut Prover, mut goal: Goal, item: &Intro) -> Outcome {
     // The binders that a definition hides are the user's to name too.
-    if matches!(item, Intro::Pattern(_)) && !is_assertion_goal(goal.target) {
+    let is_let = irisrs_syntax::as_let(goal.target).is_some();
+    if matches!(item, Intro::Pattern(_)) && !is_assertion_goal(goal.target) && !is_let {
         goal = p.attempt(|p| pure::expose_product(p, &goal))?.unwrap_or(goal);
     }
     match item {
-        Intro::Pattern(Pattern::Pure(pattern)) if is_product(goal.target) => {
+        Intro::Pattern(Pattern::Pure(pattern)) if is_let || is_product(goal.target) => {
             pure::intro_pattern(p, goal, pattern, None)
         }
         Intro::Pattern(Pattern::Drop) if goal.target.as_implies().is_some() => {

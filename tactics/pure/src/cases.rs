@@ -369,6 +369,12 @@ pub fn case_on_term(p: &mut Prover, goal: Goal, term: Term, how: &Elimination) -
     }
     let principle = match (how.using, term.ty().datatype()) {
         (Some(expr), _) => custom_principle(p, &goal, expr)?,
+        (None, Some(datatype))
+            if how.induction
+                && let Some(fact) = p.env.scope.nested_induction(datatype) =>
+        {
+            p.use_fact(fact)?
+        }
         (None, Some(datatype)) => principle(
             p,
             datatype.principle(if how.induction {

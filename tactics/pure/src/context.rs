@@ -242,6 +242,8 @@ pub fn intro_all(p: &mut Prover, goal: Goal, premises: bool) -> Result<Goal> {
                 context,
                 ..p.reduce(&goal, body, |p, body| Ok(p.step(Step::ForallIntro(vars, body))))?
             };
+        } else if let Some(body) = crate::lets::intro_let(p, &goal, &Pattern::Any)? {
+            goal = body;
         } else if premises && goal.target.as_implies().is_some() {
             let known;
             (goal, known) = intro_premise(p, &goal)?;

@@ -12,6 +12,7 @@ mod entailments;
 mod equality;
 mod forward;
 mod inversion;
+mod lets;
 mod library;
 mod patterns;
 mod place;

@@ -189,6 +189,9 @@ pub fn intro_pattern(
         }
         _ => {}
     }
+    if let Some(goal) = crate::lets::intro_let(p, &goal, pattern)? {
+        return Ok(vec![goal]);
+    }
     let goal = context::expose_product(p, &goal)?;
     if goal.target.as_forall().is_none() {
         let (goal, known) = context::intro_premise(p, &goal)?;

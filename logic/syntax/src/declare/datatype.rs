@@ -5,10 +5,11 @@ use std::sync::Arc;
 use irisrs_kernel::{ConstructorSpec, Datatype, DatatypeSpec, Name, Principle, Term, Theorem};
 use irisrs_kernel::{Type, TypeCon, TypeVar, TypeView, Var, builtin, define, define_subtype};
 
-use super::{Command, Header, refusal};
+use super::class::{Field, Fields};
+use super::{Command, Header, induction, refusal};
 use crate::elaborate::{Elaborator, LocalId, Sort, inferring, sort_of};
 use crate::grammar::TOP;
-use crate::{Binder, Declaration, Error, Ident, Parser, Result, TypeAlias};
+use crate::{Declaration, Error, Ident, Parser, Result, TypeAlias};
 
 /// One type or predicate of an `Inductive`, with its constructors or rules.
 pub(super) struct Member {
@@ -53,29 +54,16 @@ impl Command<'_> {
     pub(super) fn record(&self, parser: &mut Parser) -> Result<Vec<Declaration>> {
         let header = Header::parse(parser)?;
         parser.expect(":=")?;
-        let name = match parser.peek_ident() {
-            Some(_) => parser.new_name()?,
-            None => {
-                Ident { name: Name::new(&format!("Build_{}", header.name.name)), ..header.name }
-            }
-        };
-        parser.expect("{")?;
-        let (mut fields, mut binders) = (Vec::new(), Vec::new());
-        while !parser.eat("}") {
-            let field = parser.new_name()?;
-            parser.expect(":")?;
-            let ty = Some(parser.expr(TOP)?);
-            if !parser.peek("}") {
-                parser.expect(";")?;
-            }
-            binders.push(Binder { ty, ..Binder::untyped(Some(field.name), field.span) });
-            fields.push(field);
-        }
-        parser.finish()?;
+        let body = Fields::parse(parser, header.name)?;
         if let Some(ty) = header.ty.as_ref().filter(|ty| sort_of(ty).is_none()) {
-            return Err(refusal(ty.span, "a record is a type")
-                .with_hint("state a proposition with `Inductive`, or as a conjunction"));
+            if ty.as_ident().is_some_and(|ident| ident.name.as_str() == "Prop") {
+                return self.conjunction(header, &body, false);
+            }
+            return Err(refusal(ty.span, "a record is a type, or a `Prop`"));
         }
+        let name = body.constructor;
+        let binders = body.fields.iter().map(Field::binder).collect();
+        let fields: Vec<Ident> = body.fields.iter().map(|field| field.name).collect();
         self.claim([header.name])?;
         self.claim(fields.iter().copied().chain([name]))?;
         let cases = vec![Header { name, binders, ty: None }];
@@ -101,7 +89,7 @@ impl Command<'_> {
             declarations.extend(self.derived(
                 name,
                 "ind",
-                datatype.principle(Principle::Induction),
+                induction::principle(self.scope, datatype),
             )?);
             if datatypes.len() > 1 {
                 declarations.extend(self.derived(

@@ -2,18 +2,14 @@
 
 use std::sync::Arc;
 
-use irisrs_kernel::{Const, Error as Refusal, FunctionSpec, Name, Term, Theorem, Type, Var, View};
-use irisrs_kernel::{TypeView, define_recursive};
+use irisrs_kernel::{FunctionSpec, Name, Term, Theorem, Type, TypeView, Var, View};
 
 use super::datatype::local_type;
-use super::{Command, Header, annotation, refusal};
+use super::{Command, Header, annotation, recursion, refusal};
 use crate::elaborate::{Elaborator, LocalId, Sort, inferring, sort_of};
 use crate::grammar::TOP;
 use crate::section::{applied_equation, terms};
 use crate::{Declaration, Error, Expr, Ident, Parser, Result, TypeAlias};
-
-/// The most ways to choose the decreasing arguments of mutual functions that are tried.
-const MAX_GUESSES: usize = 4096;
 
 /// `header {struct x} := body`.
 struct Equation {
@@ -73,16 +69,22 @@ impl Command<'_> {
     pub(super) fn definition(&self, parser: &mut Parser) -> Result<Vec<Declaration>> {
         let Equation { header, body, .. } = Equation::parse(parser)?;
         parser.finish()?;
+        let is_bare = header.binders.is_empty() && header.ty.is_none();
+        let synonym = is_bare.then(|| self.synonym(header.name, &body)).flatten();
+        synonym.unwrap_or_else(|| self.define(&header, &body))
+    }
+
+    pub(super) fn define(&self, header: &Header, body: &Expr) -> Result<Vec<Declaration>> {
         self.claim([header.name])?;
         let name = self.qualified(header.name);
         inferring(self.scope, |this| {
             let locals = this.parameters(&header.binders)?;
-            if header.ty.as_ref().map_or_else(|| this.is_type(&body), |ty| sort_of(ty).is_some()) {
-                return self.type_alias(this, name, &locals, &body, false);
+            if header.ty.as_ref().map_or_else(|| this.is_type(body), |ty| sort_of(ty).is_some()) {
+                return self.type_alias(this, name, &locals, body, false);
             }
             let ty = this.annotation(header.ty.as_ref())?;
             this.head = Some(body.span);
-            let node = this.check(&body, ty)?;
+            let node = this.check(body, ty)?;
             let body = this.generalised(&locals, &[node], self.span)?[0];
             let vars = variables(this, &locals);
             let defined = Term::lambda(&vars, body).and_then(|term| self.scope.define(name, term));
@@ -125,14 +127,17 @@ impl Command<'_> {
         for ((equation, function), spec) in equations.iter().zip(&functions).zip(&specs) {
             positions.push(decreasing_positions(equation, function, spec.body, section.len())?);
         }
-        let constants = self.kernel(define_guessing(specs, &positions))?;
+        let defined = self.kernel(recursion::define(specs, &positions))?;
         let mut declarations = Vec::new();
-        for &constant in &constants {
+        for &(constant, _) in &defined.functions {
             declarations.extend(self.kernel(self.scope.declare_constant(constant, &section))?);
         }
-        for (constant, function) in constants.into_iter().zip(&functions) {
-            let equation =
-                Theorem::definition(constant).and_then(|eq| applied_equation(eq, &section));
+        for (helper, equation) in defined.helpers {
+            declarations.push(Declaration::Constant(helper));
+            declarations.extend(self.derived(helper.name(), "simpl", Ok(equation))?);
+        }
+        for ((constant, equation), function) in defined.functions.into_iter().zip(&functions) {
+            let equation = applied_equation(equation, &section);
             let equation = equation.and_then(|equation| pointwise(equation, &function.params));
             declarations.extend(self.derived(constant.name(), "eq", equation)?);
         }
@@ -228,26 +233,4 @@ fn decreasing_positions(
         return Err(refusal(span, format!("`{name}` has no argument of a datatype to recur on")));
     }
     Ok(positions)
-}
-
-/// Defines the functions with the first choice among `positions` that the kernel accepts.
-fn define_guessing(
-    mut specs: Vec<FunctionSpec>,
-    positions: &[Vec<usize>],
-) -> irisrs_kernel::Result<Vec<Const>> {
-    let total = positions.iter().fold(1, |total: usize, some| total.saturating_mul(some.len()));
-    let mut attempt = |mut guess: usize| {
-        for (spec, positions) in specs.iter_mut().zip(positions).rev() {
-            spec.decreasing = positions[guess % positions.len()];
-            guess /= positions.len();
-        }
-        define_recursive(specs.clone())
-    };
-    match attempt(0) {
-        Err(first @ Refusal::NotDecreasing { .. }) => (1..total.min(MAX_GUESSES))
-            .map(attempt)
-            .find(|result| !matches!(result, Err(Refusal::NotDecreasing { .. })))
-            .unwrap_or(Err(first)),
-        result => result,
-    }
 }

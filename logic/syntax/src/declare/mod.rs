@@ -1,10 +1,13 @@
 //! The commands that extend a scope without a proof: each is read, inferred and put to the kernel.
 
+mod class;
 mod context;
 mod datatype;
 mod definition;
+mod induction;
 mod notation;
 mod predicate;
+mod recursion;
 mod shape;
 
 use irisrs_kernel::{Name, Theorem};
@@ -12,6 +15,7 @@ use irisrs_kernel::{Name, Theorem};
 use crate::grammar::TOP;
 use crate::{Binder, Declaration, Error, ErrorKind, Expr, Ident, Parser, Result, Scope, Span};
 
+pub use class::{Class, class};
 pub use definition::{Guarded, guarded};
 
 /// The first words of the commands that [`declaration`] reads.
@@ -72,6 +76,7 @@ struct Command<'a> {
 }
 
 /// `name binders : type`, where the type may be missing.
+#[derive(Clone)]
 struct Header {
     name: Ident,
     binders: Vec<Binder>,
@@ -114,6 +119,17 @@ impl<'a> Command<'a> {
 
     fn kernel<T>(&self, result: irisrs_kernel::Result<T>) -> Result<T> {
         result.map_err(|refusal| Error::from_kernel(refusal, self.span, self.scope))
+    }
+
+    /// Declares `ident` as a second name for `body`, if that is the name of a theorem.
+    fn synonym(&self, ident: Ident, body: &Expr) -> Option<Result<Vec<Declaration>>> {
+        let original = body.as_ident()?.name.as_str();
+        let is_other = self.scope.names_term(original) || self.scope.types.get(original).is_some();
+        let fact = self.scope.fact(original).filter(|_| !is_other)?;
+        let theorem = Theorem::clone(&fact.theorem);
+        let declared =
+            self.scope.generalise_fact(self.qualified(ident), theorem, fact.implicit.clone());
+        Some(self.claim([ident]).and_then(|()| self.kernel(declared)))
     }
 
     /// Declares `theorem` under the name of `subject` with `suffix` after it.

@@ -7,8 +7,9 @@ use irisrs_kernel::{Name, Type, builtin};
 use super::shape::{Modifiers, Shape};
 use super::{Command, refusal};
 use crate::elaborate::inferring;
-use crate::grammar::{ARROW, EXISTS, FORALL, Grammar, hook};
+use crate::grammar::{ARROW, EXISTS, FORALL, Grammar, Standing, hook};
 use crate::meaning::Role;
+use crate::template::Template;
 use crate::{Binder, Declaration, Error, Expr, Meaning, Parser, Result, Span, lexer};
 
 /// The names under which the built-in forms can be given more meanings.
@@ -20,22 +21,23 @@ impl<'a> Command<'a> {
             return self.abbreviation(parser);
         }
         let (text, span) = parser.string()?;
-        let (body, modifiers) = body(parser)?;
+        let (body, is_recursive, modifiers) = body(parser)?;
+        let recursion = is_recursive.then(|| parser.text(body.span));
         match lexer::preferred(text.trim()) {
             key @ (FORALL | EXISTS) => self.built_in(key, &body, &modifiers),
             "→" => self.built_in(ARROW, &body, &modifiers),
-            _ => self.declare_notation(&text, span, &body, &modifiers),
+            _ => self.declare_notation((&text, span), &body, recursion, &modifiers),
         }
     }
 
     pub(super) fn infix(&self, parser: &mut Parser) -> Result<Vec<Declaration>> {
         let (token, span) = parser.string()?;
-        let (function, modifiers) = body(parser)?;
+        let (function, _, modifiers) = body(parser)?;
         let token = token.trim().trim_matches('\'');
         self.declare_notation(
-            &format!("left' '{token}' right'"),
-            span,
+            (&format!("left' '{token}' right'"), span),
             &applied(function),
+            None,
             &modifiers,
         )
     }
@@ -48,8 +50,9 @@ impl<'a> Command<'a> {
         let (text, span) = parser.string()?;
         let text = if is_infix { format!("x '{}' y", text.trim()) } else { text };
         let modifiers = Modifiers::parse(parser)?;
-        let shape = Shape::new(&text, span, &modifiers)?;
-        let syntax = shape.syntax(&shape.outline(), &modifiers, self.grammar(&modifiers)?)?;
+        let shape = Shape::new(&text, span, &modifiers, modifiers.quotation.is_none())?;
+        let (grammar, edition) = (self.grammar(&modifiers)?, self.scope.edition());
+        let syntax = shape.syntax(&shape.outline(), &modifiers, grammar, edition)?;
         Ok(vec![Declaration::Syntax(Arc::new(syntax))])
     }
 
@@ -63,7 +66,10 @@ impl<'a> Command<'a> {
         while parser.peek_ident().is_some() {
             params.push(parser.new_name()?);
         }
-        let (body, modifiers) = body(parser)?;
+        let (body, _, modifiers) = body(parser)?;
+        if let Some(synonym) = params.is_empty().then(|| self.synonym(ident, &body)).flatten() {
+            return synonym;
+        }
         if let Some((_, key)) = BUILT_IN.iter().find(|(name, _)| *name == ident.name.as_str()) {
             return self.built_in(key, &body, &modifiers);
         }
@@ -80,8 +86,7 @@ impl<'a> Command<'a> {
             if meaning.holes.contains(&Role::Binder) {
                 return Err(refusal(body.span, "an abbreviation cannot bind one of its arguments"));
             }
-            let meaning = Meaning { printed: !modifiers.only_parsing, ..meaning };
-            Ok(vec![self.scoped(Declaration::Abbreviation, meaning)])
+            Ok(vec![self.scoped(Declaration::Abbreviation, modifiers.applied_to(meaning))])
         })
     }
 
@@ -89,9 +94,9 @@ impl<'a> Command<'a> {
     fn built_in(&self, key: &str, body: &Expr, modifiers: &Modifiers) -> Result<Vec<Declaration>> {
         if key == ARROW {
             return self.declare_notation(
-                "left' → right'",
-                body.span,
+                ("left' → right'", body.span),
                 &applied(body.clone()),
+                None,
                 modifiers,
             );
         }
@@ -102,20 +107,25 @@ impl<'a> Command<'a> {
         if !meaning.ty().as_fun().is_some_and(is_quantifier) {
             return Err(refusal(body.span, "a quantifier has a type `(A → R) → R`"));
         }
-        let meaning = Meaning { printed: !modifiers.only_parsing, ..meaning };
-        Ok(vec![self.scoped(Declaration::Notation, meaning)])
+        Ok(vec![self.scoped(Declaration::Notation, modifiers.applied_to(meaning))])
     }
 
+    /// Declares the string `text`. If the body is recursive, `recursion` is how it is written.
     fn declare_notation(
         &self,
-        text: &str,
-        span: Span,
+        (text, span): (&str, Span),
         body: &Expr,
+        recursion: Option<&str>,
         modifiers: &Modifiers,
     ) -> Result<Vec<Declaration>> {
-        let (grammar, shape) = (self.grammar(modifiers)?, Shape::new(text, span, modifiers)?);
-        let meaning =
-            inferring(self.scope, |this| this.meaning(Name::new("_"), &shape.holes(), body))?;
+        let grammar = self.grammar(modifiers)?;
+        let shape = Shape::new(text, span, modifiers, recursion.is_some())?;
+        let meaning = match shape.recursive_holes() {
+            Some(holes) => holes.meaning(self.scope, body, 1)?,
+            None => {
+                inferring(self.scope, |this| this.meaning(Name::new("_"), &shape.holes(), body))?
+            }
+        };
         let outline = shape.outline();
         let outline = match (outline.as_str(), meaning.ty().as_fun()) {
             ("_", Some((ty, _))) if ty == builtin().string && modifiers.string => hook::STRING,
@@ -137,14 +147,20 @@ impl<'a> Command<'a> {
                 "in a quotation, a notation cannot be `( e )` or bind a variable of the logic",
             ));
         }
-        let syntax = shape.syntax(outline, modifiers, grammar)?;
-        if self.scope.meanings(syntax.key).is_some_and(|known| known[0].holes != meaning.holes) {
+        let syntax = shape.syntax(outline, modifiers, grammar, self.scope.edition())?;
+        let displaces = |known: &Meaning| known.yields && syntax.standing == Standing::Displacing;
+        let known = self.scope.meanings(syntax.key).map(|all| &all[0]);
+        if known.is_some_and(|known| known.holes != meaning.holes && !displaces(known)) {
             return Err(refusal(
                 span,
                 format!("the other meanings of `{outline}` bind other holes"),
             ));
         }
-        let meaning = Meaning { name: syntax.key, printed: !modifiers.only_parsing, ..meaning };
+        let mut meaning = Meaning { name: syntax.key, ..modifiers.applied_to(meaning) };
+        if let Some((holes, text)) = shape.recursive_holes().zip(recursion) {
+            let template = Template::new(self.scope, holes, &meaning, body, text)?;
+            meaning.template = Some(Arc::new(template));
+        }
         let notation = self.scoped(Declaration::Notation, meaning);
         let syntax = Declaration::Syntax(Arc::new(syntax));
         Ok(vec![if notation.is_lasting() { syntax } else { syntax.local() }, notation])
@@ -159,14 +175,15 @@ impl<'a> Command<'a> {
     }
 }
 
-/// Reads `:= body (modifiers)`.
-fn body(parser: &mut Parser) -> Result<(Expr, Modifiers)> {
+/// Reads `:= body (modifiers)`. Between the two, it tells whether the body is recursive.
+fn body(parser: &mut Parser) -> Result<(Expr, bool, Modifiers)> {
     parser.expect(":=")?;
-    let (body, modifiers) = (parser.expr(0)?, Modifiers::parse(parser)?);
+    let (body, is_recursive) = parser.notation_body()?;
+    let modifiers = Modifiers::parse(parser)?;
     parser
         .finish()
         .map_err(|error| error.with_hint("put the body of a notation in parentheses"))?;
-    Ok((body, modifiers))
+    Ok((body, is_recursive, modifiers))
 }
 
 /// `function` applied to the two holes of an infix notation.

@@ -1,5 +1,7 @@
 //! The written side of a notation: its string and its modifiers become a [`Syntax`].
 
+use std::ops::Range;
+
 use irisrs_kernel::Name;
 use nom::Parser as _;
 use nom::bytes::complete::{take_till1, take_while};
@@ -7,9 +9,11 @@ use nom::multi::many0;
 use nom::sequence::preceded;
 
 use super::refusal;
-use crate::grammar::{self, APPLICATION, ARGUMENT, Grammar, Level, Symbol, Syntax, TOP, hook};
+use crate::grammar::{self, APPLICATION, ARGUMENT, Grammar, Level, Series, Standing};
+use crate::grammar::{Symbol, Syntax, TOP, hook};
 use crate::lexer::{self, Lexed};
-use crate::{Ident, Parser, Result, Span};
+use crate::template::Holes;
+use crate::{Edition, Ident, Meaning, Parser, Result, Span};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Associativity {
@@ -25,6 +29,8 @@ pub(super) struct Modifiers {
     pub only_parsing: bool,
     /// Whether the one hole of a quotation's notation is a string literal.
     pub string: bool,
+    yielding: bool,
+    pure_truth: bool,
     level: Option<Level>,
     associativity: Option<Associativity>,
     /// The holes with a level of their own, `None` being the next level.
@@ -53,6 +59,11 @@ impl Modifiers {
         Ok(modifiers)
     }
 
+    pub fn applied_to(&self, meaning: Meaning) -> Meaning {
+        let Modifiers { only_parsing, yielding, pure_truth, .. } = *self;
+        Meaning { printed: !only_parsing, yields: yielding, pure_truth, ..meaning }
+    }
+
     fn parse_one(&mut self, parser: &mut Parser) -> Result<()> {
         use Associativity::{Left, None, Right};
         let sides = [("left", Left), ("right", Right), ("no", None)];
@@ -66,8 +77,18 @@ impl Modifiers {
             parser.expect("parsing")?;
         } else if parser.eat("format") {
             self.format = Some(parser.string()?.0);
+        } else if eat_alone(parser, &["yielding"]) {
+            self.yielding = true;
+        } else if eat_alone(parser, &["pure", "True"]) {
+            self.pure_truth = true;
         } else {
             let holes = parser.separated(",", Parser::ident)?;
+            // What a hole takes follows from the body, so Coq's words for that say nothing.
+            let kinds = ["closed", "strict", "name", "ident", "binder", "pattern", "constr", "as"];
+            let mut has_kind = false;
+            while kinds.iter().any(|word| parser.eat(word)) {
+                has_kind = true;
+            }
             if parser.eat("at") {
                 let next = parser.eat("next") && parser.eat("level");
                 let level = (!next).then(|| level(parser)).transpose()?;
@@ -76,12 +97,22 @@ impl Modifiers {
                 self.repeated = holes.first().copied();
             } else if parser.eat("string") {
                 self.string = true;
-            } else if !["name", "ident", "binder"].iter().any(|word| parser.eat(word)) {
+            } else if !has_kind {
                 return Err(parser.error("`at level`, `at next level` or `binders`"));
             }
         }
         Ok(())
     }
+}
+
+/// Reads `words` if they are a whole modifier, and so no names of holes.
+fn eat_alone(parser: &mut Parser, words: &[&str]) -> bool {
+    let mut ahead = parser.clone();
+    let found = words.iter().all(|word| ahead.eat(word)) && (ahead.peek(",") || ahead.peek(")"));
+    if found {
+        *parser = ahead;
+    }
+    found
 }
 
 fn level(parser: &mut Parser) -> Result<Level> {
@@ -91,7 +122,7 @@ fn level(parser: &mut Parser) -> Result<Level> {
     level.ok_or_else(|| refusal(parser.span_from(start), "levels go from 0 to 200"))
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Piece {
     Token(Name),
     Hole(Name),
@@ -99,8 +130,49 @@ enum Piece {
 
 /// The string of a notation, split into tokens and holes.
 pub(super) struct Shape {
+    /// Of `x ; .. ; y`, these have only `x`.
     pieces: Vec<Piece>,
+    written: Vec<Piece>,
+    ellipsis: Option<Ellipsis>,
     span: Span,
+}
+
+/// The `x ; .. ; y` in the string of a recursive notation.
+struct Ellipsis {
+    /// The positions of the pieces after `x`, up to `y`.
+    tail: Range<usize>,
+    separator: Option<Name>,
+    last: Name,
+}
+
+impl Ellipsis {
+    fn find(pieces: &[Piece], span: Span) -> Result<Option<Ellipsis>> {
+        use Piece::{Hole, Token};
+        let dots = Token(Name::new(".."));
+        let Some(at) = pieces.iter().position(|piece| *piece == dots) else { return Ok(None) };
+        let (before, after) = (&pieces[..at], &pieces[at + 1..]);
+        let (tail, separator, last) = match (before, after) {
+            ([_, .., Hole(_)], &[Hole(last), ..]) => (at..at + 2, None, last),
+            (&[_, .., Hole(_), Token(left)], &[Token(right), Hole(last), ..]) if left == right => {
+                (at - 1..at + 3, Some(left), last)
+            }
+            _ => return Ok(None),
+        };
+        let is_ambiguous = match pieces.get(tail.end) {
+            Some(&Token(next)) => Some(next) == separator,
+            Some(Hole(_)) => separator.is_none(),
+            None => false,
+        };
+        if is_ambiguous {
+            return Err(refusal(
+                span,
+                format!("what follows `{last}` would be read as one more item"),
+            ));
+        } else if after.contains(&dots) {
+            return Err(refusal(span, "a notation can have `..` only once"));
+        }
+        Ok(Some(Ellipsis { tail, separator, last }))
+    }
 }
 
 fn words(text: &str) -> Vec<&str> {
@@ -114,14 +186,24 @@ fn unquoted(word: &str) -> Option<&str> {
 }
 
 impl Shape {
-    pub fn new(text: &str, span: Span, modifiers: &Modifiers) -> Result<Shape> {
+    /// Splits `text`. Unless it `may_recur`, `..` is a symbol like any other.
+    pub fn new(text: &str, span: Span, modifiers: &Modifiers, may_recur: bool) -> Result<Shape> {
         let piece = |word: &str| match unquoted(word).unwrap_or(word) {
             _ if word != "_" && lexer::is_word(word) => Piece::Hole(lexer::name(word)),
             token if modifiers.quotation.is_some() => Piece::Token(lexer::name(token)),
             token => Piece::Token(lexer::name(lexer::preferred(token))),
         };
-        let shape = Shape { pieces: words(text).into_iter().map(piece).collect(), span };
+        let written: Vec<Piece> = words(text).into_iter().map(piece).collect();
+        let mut shape = Shape { pieces: written.clone(), written, ellipsis: None, span };
         let holes = shape.holes();
+        if may_recur && let Some(ellipsis) = Ellipsis::find(&shape.written, span)? {
+            if modifiers.quotation.is_some() {
+                return Err(refusal(span, "in a quotation, a notation cannot be recursive")
+                    .with_hint("a hole takes several binders with the modifier `x binders`"));
+            }
+            shape.pieces.drain(ellipsis.tail.clone());
+            shape.ellipsis = Some(ellipsis);
+        }
         if let Some(at) = (0..holes.len()).find(|at| holes[..*at].contains(&holes[*at])) {
             return Err(refusal(span, format!("`{}` stands twice in this notation", holes[at])));
         }
@@ -143,9 +225,23 @@ impl Shape {
         self.pieces.iter().filter_map(hole).collect()
     }
 
+    /// The holes, if this is a recursive notation.
+    pub fn recursive_holes(&self) -> Option<Holes> {
+        let repeated = self.series()?.hole;
+        Some(Holes { names: self.holes(), repeated, last: self.ellipsis.as_ref()?.last })
+    }
+
+    fn series(&self) -> Option<Series> {
+        let Ellipsis { tail, separator, .. } = self.ellipsis.as_ref()?;
+        let before = self.pieces[..tail.start - 1].iter();
+        let hole = before.filter(|piece| matches!(piece, Piece::Hole(_))).count();
+        Some(Series { hole, separator: *separator })
+    }
+
     /// The tokens, with `_` for each hole.
     pub fn outline(&self) -> String {
-        let words = self.pieces.iter().map(|piece| match piece {
+        let words = self.written.iter().map(|piece| match piece {
+            Piece::Token(token) if token.as_str() == ".." && self.ellipsis.is_some() => "'..'",
             Piece::Token(token) if token.as_str() == "_" => "'_'",
             Piece::Token(token) => token.as_str(),
             Piece::Hole(_) => "_",
@@ -153,24 +249,54 @@ impl Shape {
         words.collect::<Vec<_>>().join(" ")
     }
 
-    /// The syntax filed under `outline`. One that `grammar` already has keeps its levels.
+    /// The syntax filed under `outline`. It displaces the yielding ones that are in its way.
     pub fn syntax(
         &self,
         outline: &str,
         modifiers: &Modifiers,
         grammar: &Grammar,
+        edition: Edition,
     ) -> Result<Syntax> {
-        let quotation = grammar.quotation;
-        let key = grammar::key(quotation, outline);
+        let joined = self.syntax_in(outline, modifiers, grammar);
+        let probe = self.new_syntax(outline, modifiers, grammar, Some(0))?;
+        let rivals: Vec<_> = grammar.syntaxes().filter(|other| other.yields_to(&probe)).collect();
+        // Coq needs `} } }` for our `}}}`.
+        let unspaced = |syntax: &Syntax| syntax.key.as_str().replace(' ', "");
+        let is_respelt =
+            rivals.iter().any(|it| it.key != probe.key && unspaced(it) == unspaced(&probe));
+        let gets_on = edition.extends_yielding_notations() && joined.is_ok() && !is_respelt;
+        if rivals.is_empty() || modifiers.yielding || gets_on {
+            return joined;
+        }
+        match self.syntax_in(outline, modifiers, &grammar.without(|other| other.yields_to(&probe)))
+        {
+            Ok(alone) => Ok(Syntax { standing: Standing::Displacing, ..alone }),
+            Err(_) => joined,
+        }
+    }
+
+    /// The syntax beside those of `grammar`. One that it already has keeps its levels.
+    fn syntax_in(&self, outline: &str, modifiers: &Modifiers, grammar: &Grammar) -> Result<Syntax> {
         let format = modifiers.format.as_ref().map(|format| self.formatted(format)).transpose()?;
-        if let Some(known) = grammar.syntax(key) {
-            if modifiers.level.is_some_and(|level| level != known.level) {
+        let syntax = match grammar.syntax(grammar::key(grammar.quotation, outline)) {
+            Some(known) if modifiers.level.is_some_and(|level| level != known.level) => {
                 let message = format!("`{outline}` is already at level {}", known.level);
                 return Err(refusal(self.span, message).with_hint("leave the level out"));
             }
-            let spaces = format.unwrap_or_else(|| known.spaces.clone());
-            return Ok(Syntax { spaces, ..Syntax::clone(known) });
-        }
+            Some(known) => Syntax::clone(known),
+            None => self.new_syntax(outline, modifiers, grammar, modifiers.level)?,
+        };
+        Ok(Syntax { spaces: format.unwrap_or_else(|| syntax.spaces.clone()), ..syntax })
+    }
+
+    fn new_syntax(
+        &self,
+        outline: &str,
+        modifiers: &Modifiers,
+        grammar: &Grammar,
+        level: Option<Level>,
+    ) -> Result<Syntax> {
+        let quotation = grammar.quotation;
         let holes = self.holes();
         let repeated = modifiers.repeated.and_then(|x| holes.iter().position(|h| *h == x.name));
         if repeated.is_some_and(|hole| quotation.is_none() || hole + 1 == holes.len()) {
@@ -184,12 +310,20 @@ impl Shape {
                 (0, vec![Symbol::Hole(0)])
             }
             _ => {
-                let level = modifiers.level.map_or_else(|| self.default_level(grammar), Ok)?;
+                let level = level.map_or_else(|| self.default_level(grammar), Ok)?;
                 (level, (0..self.pieces.len()).map(|i| self.symbol(i, level, modifiers)).collect())
             }
         };
-        let spaces = format.unwrap_or_else(|| self.spaces(quotation.is_some()));
-        Ok(Syntax { key, quotation, level, symbols, spaces, repeated })
+        Ok(Syntax {
+            key: grammar::key(quotation, outline),
+            quotation,
+            level,
+            symbols,
+            spaces: self.spaces(quotation.is_some()),
+            repeated,
+            series: self.series(),
+            standing: if modifiers.yielding { Standing::Yielding } else { Standing::Ordinary },
+        })
     }
 
     /// The level of the notations that begin alike, or 0 for one that is closed on both sides.
@@ -213,6 +347,13 @@ impl Shape {
             Piece::Hole(name) => name,
         };
         let next = level.saturating_sub(1);
+        if self
+            .ellipsis
+            .as_ref()
+            .is_some_and(|it| it.tail.start == at + 1 && it.separator.is_none())
+        {
+            return Symbol::Hole(ARGUMENT);
+        }
         if let Some((_, own)) = modifiers.holes.iter().find(|(hole, _)| hole.name == name) {
             return Symbol::Hole(own.unwrap_or(next));
         }
@@ -268,7 +409,7 @@ impl Shape {
             let text = rest.trim_start_matches(lexer::is_blank);
             space |= rest.len() - text.len() > 1;
             let expected =
-                self.pieces.get(spaces.len()).map(|(Piece::Token(n) | Piece::Hole(n))| n);
+                self.written.get(spaces.len()).map(|(Piece::Token(n) | Piece::Hole(n))| n);
             let token = unquoted(word).unwrap_or(word);
             let is_directive = ["'[", "']", "'/"].iter().any(|start| word.starts_with(start));
             if expected.is_some_and(|n| [token, lexer::preferred(token)].contains(&n.as_str())) {
@@ -280,7 +421,10 @@ impl Shape {
                 break;
             }
         }
-        if spaces.len() == self.pieces.len() {
+        if spaces.len() == self.written.len() {
+            if let Some(ellipsis) = &self.ellipsis {
+                spaces.drain(ellipsis.tail.clone());
+            }
             Ok(spaces)
         } else {
             Err(refusal(self.span, "the format does not repeat the symbols of this notation"))

@@ -5,10 +5,14 @@ use irisrs_kernel::{Name, Type, TypeVar, Var, builtin};
 use super::{Elaborator, LocalId, Node, NodeId, sort_of, type_error};
 use crate::expr::Quantifier;
 use crate::grammar::{ARROW, EXISTS, FORALL};
-use crate::{Binder, Error, ErrorKind, Expr, Result, Span};
+use crate::parser::MISSING;
+use crate::{Binder, Error, ErrorKind, Expr, Ident, Result, Span};
 
 /// The least index of a variable that elaboration binds itself, far from any that a caller has.
 pub(super) const FIRST_INDEX: u32 = 1 << 30;
+
+/// Coq's classes of types that every type here belongs to, or that nothing here needs.
+const CLASSES_OF_TYPES: &[&str] = &["Countable", "EqDecision", "Inhabited"];
 
 pub(super) struct Local {
     pub name: Name,
@@ -97,6 +101,7 @@ impl Elaborator<'_> {
     /// The kernel's variable for a local, at the type known so far.
     pub fn var(&self, id: LocalId) -> Var {
         let Local { name, index, ty, .. } = self.locals[id.0];
+        let name = name.as_str().strip_prefix(MISSING).map_or(name, Name::new);
         Var { name, index, meta: false, ty: self.metas.resolve(ty) }
     }
 
@@ -170,9 +175,33 @@ impl Elaborator<'_> {
         Ok(bound)
     }
 
+    /// `binder`, unless it is one like `` `{Countable K} ``. That binds `K` if it is unknown, and
+    /// otherwise nothing.
+    pub(super) fn needed(&mut self, binder: &Binder) -> Option<Binder> {
+        let is_trivial = |class: Name| {
+            CLASSES_OF_TYPES.contains(&class.as_str())
+                && self.lookup(class).is_none()
+                && !self.names_term(class)
+                && !self.names_type(class)
+        };
+        let argument = match binder.ty.as_ref().map(Expr::spine) {
+            Some((class, [ty])) if class.as_ident().is_some_and(|it| is_trivial(it.name)) => ty,
+            _ => return Some(binder.clone()),
+        };
+        let Ident { name, span } = argument.as_ident()?;
+        if let Some(id) = self.lookup(name) {
+            self.decide(id, true);
+            return None;
+        }
+        let ty = Some(Expr::named("Type", span));
+        (!self.names_type(name)).then_some(Binder { name: Some(name), span, ty, implicit: true })
+    }
+
     /// Brings the parameters of a definition into scope: types and variables, but no hypotheses.
     pub fn parameters(&mut self, binders: &[Binder]) -> Result<Vec<LocalId>> {
-        let parameter = |binder: &Binder| {
+        let mut locals = Vec::new();
+        for binder in binders {
+            let Some(binder) = &self.needed(binder) else { continue };
             let refuse = |message| Error::new(ErrorKind::Definition, binder.span, message);
             let Bound::Local(id) = self.bind_header(binder)? else {
                 return Err(refuse("a definition cannot depend on a proof")
@@ -185,9 +214,9 @@ impl Elaborator<'_> {
                 return Err(refuse("only the type arguments of a definition can be implicit")
                     .with_hint("write this one in parentheses"));
             }
-            Ok(id)
-        };
-        binders.iter().map(parameter).collect()
+            locals.push(id);
+        }
+        Ok(locals)
     }
 
     /// Checks `λ binders, body`.

@@ -4,6 +4,7 @@ use hashbrown::{HashMap, HashSet};
 use irisrs_kernel::{Name, Term, Type, TypeVar, Var, View};
 
 use super::{Elaborator, HoleMaker, LocalId, Node, NodeId, type_error};
+use crate::parser::MISSING;
 use crate::{Result, Span, deep};
 
 pub(super) struct Builder<'b, 'a, 'h> {
@@ -44,9 +45,8 @@ impl Builder<'_, '_, '_> {
                 self.kernel(head.apply(&args))
             }
             Node::Lambda(locals, body) => {
-                let vars: Vec<Var> = locals.iter().map(|id| elaborator.var(*id)).collect();
                 let body = self.term(*body)?;
-                self.lambda(&vars, body)
+                self.lambda(locals, body)
             }
             Node::Forall(..) => {
                 let (mut vars, mut body) = (Vec::new(), node);
@@ -72,16 +72,20 @@ impl Builder<'_, '_, '_> {
         nodes.iter().map(|node| self.term(*node)).collect()
     }
 
-    /// `λ vars, body`. In a notation, `λ v, Q v` is `Q`, so that each use keeps its name for `v`.
-    fn lambda(&self, mut vars: &[Var], mut body: Term) -> Result<Term> {
-        while let ([outer @ .., last], View::App(function, arg)) = (vars, body.view())
-            && self.elaborator.is_binder_hole(last.name)
-            && arg.as_var() == Some(*last)
-            && !function.has_free(*last)
+    /// `λ locals, body`. In a notation, `λ v, Q v` is `Q`, so that each use keeps its name for `v`.
+    /// So it is in an operator section.
+    fn lambda(&self, mut locals: &[LocalId], mut body: Term) -> Result<Term> {
+        let elaborator = self.elaborator;
+        while let ([outer @ .., last], View::App(function, arg)) = (locals, body.view())
+            && let name = elaborator.locals[last.0].name
+            && (elaborator.is_binder_hole(name) || name.as_str().starts_with(MISSING))
+            && arg.as_var() == Some(elaborator.var(*last))
+            && !function.has_free(elaborator.var(*last))
         {
-            (vars, body) = (outer, function);
+            (locals, body) = (outer, function);
         }
-        if vars.is_empty() { Ok(body) } else { self.kernel(Term::lambda(vars, body)) }
+        let vars: Vec<Var> = locals.iter().map(|id| elaborator.var(*id)).collect();
+        if vars.is_empty() { Ok(body) } else { self.kernel(Term::lambda(&vars, body)) }
     }
 
     fn hole(&mut self, ty: Type, innermost: Option<LocalId>, span: Span) -> Result<Term> {

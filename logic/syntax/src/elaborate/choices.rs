@@ -6,12 +6,12 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 use irisrs_kernel::{BigInt, Name, Term, Type, TypeView, builtin};
 
-use super::coerce::STAR_HINT;
+use super::coerce::{MAX_CHAIN, STAR_HINT};
 use super::infer::Typed;
 use super::{Elaborator, LocalId, Node, NodeId, type_error};
 use crate::grammar::PRODUCT;
 use crate::meaning::Meanings;
-use crate::{Error, Meaning, Result, Span, TypeMetas, advice};
+use crate::{Error, Mark, Meaning, Result, Span, TypeMetas, advice};
 
 pub(super) struct Choices {
     all: Vec<Choice>,
@@ -30,6 +30,15 @@ impl Choices {
         let (all, made, watchers) = Default::default();
         Choices { all, made, watchers, seen: metas.trail().len(), settling: false }
     }
+}
+
+/// A state of inference to go back to.
+#[derive(Clone, Copy)]
+pub(super) struct Checkpoint {
+    mark: Mark,
+    all: usize,
+    made: usize,
+    seen: usize,
 }
 
 #[derive(Clone)]
@@ -65,6 +74,21 @@ impl Elaborator<'_> {
         let unified = self.metas.unify(a, b);
         self.propagate()?;
         Ok(unified)
+    }
+
+    pub(super) fn checkpoint(&self) -> Checkpoint {
+        let Choices { all, made, seen, .. } = &self.choices;
+        Checkpoint { mark: self.metas.mark(), all: all.len(), made: made.len(), seen: *seen }
+    }
+
+    /// Forgets the types that have been found since `checkpoint`, and the choices.
+    pub(super) fn go_back(&mut self, checkpoint: Checkpoint) {
+        self.metas.rollback(checkpoint.mark);
+        for undone in self.choices.made.drain(checkpoint.made..) {
+            self.choices.all[undone].is_made = false;
+        }
+        self.choices.all.truncate(checkpoint.all);
+        self.choices.seen = checkpoint.seen;
     }
 
     pub(super) fn propagate(&mut self) -> Result<()> {
@@ -240,7 +264,9 @@ impl Elaborator<'_> {
             return literals.into_iter().map(Candidate::Known).collect();
         }
         let exact = literals.iter().find(|literal| literal.ty() == ty);
-        let literal = exact.or_else(|| literals.iter().find(|l| self.is_coercible(l.ty(), ty)));
+        let mut coerced =
+            |length| literals.iter().find(|l| self.chain(l.ty(), ty, length).is_some());
+        let literal = exact.or_else(|| (1..=MAX_CHAIN).find_map(&mut coerced));
         literal.copied().map(Candidate::Known).into_iter().collect()
     }
 
@@ -352,19 +378,12 @@ impl Elaborator<'_> {
         }
         let mut first_error = None;
         for candidate in &candidates {
-            let mark = self.metas.mark();
-            let (count, made, seen) =
-                (self.choices.all.len(), self.choices.made.len(), self.choices.seen);
+            let checkpoint = self.checkpoint();
             let Err(error) = self.commit(index, candidate).and_then(|()| self.propagate()) else {
                 return Ok(());
             };
             first_error.get_or_insert(error);
-            self.metas.rollback(mark);
-            for undone in self.choices.made.drain(made..) {
-                self.choices.all[undone].is_made = false;
-            }
-            self.choices.all.truncate(count);
-            self.choices.seen = seen;
+            self.go_back(checkpoint);
         }
         Err(first_error.unwrap_or_else(|| self.no_candidate(&choice)))
     }

@@ -13,7 +13,7 @@ use crate::{Error, ErrorKind, Expr, Meaning, Result, Span, advice};
 pub(super) const STAR_HINT: &str = "the separating conjunction is `∗`, or `**`";
 
 /// The most coercions that are composed.
-const MAX_CHAIN: usize = 3;
+pub(super) const MAX_CHAIN: usize = 3;
 
 impl<'a> Elaborator<'a> {
     /// The inferred `expr` at the type `expected`.
@@ -70,7 +70,12 @@ impl<'a> Elaborator<'a> {
     }
 
     /// `length` coercions that lead from one type to the other, last first.
-    fn chain(&mut self, from: Type, to: Type, length: usize) -> Option<Vec<&'a Meaning>> {
+    pub(super) fn chain(
+        &mut self,
+        from: Type,
+        to: Type,
+        length: usize,
+    ) -> Option<Vec<&'a Meaning>> {
         if matches!(self.metas.shallow(from).view(), TypeView::Var(var) if var.meta) {
             return None;
         }

@@ -64,7 +64,7 @@ impl Elaborator<'_> {
         let vars: Vec<_> = params.iter().map(|id| self.var(*id)).collect();
         let term = self.at(body.span, Term::lambda(&vars, built))?;
         let generic = self.scope.without_section(&term.type_vars());
-        Ok(Meaning { name, term, generic, canonicals, holes, printed: true })
+        Ok(Meaning { canonicals, holes, printed: true, ..Meaning::plain(name, term, generic) })
     }
 
     /// The hole called `ident`, applied to the binder holes around it.

@@ -2,15 +2,17 @@
 
 use std::sync::Arc;
 
-use irisrs_kernel::{Name, Term, Type, TypeVar, Var, builtin};
+use irisrs_kernel::{Name, Term, Type, TypeVar, TypeView, Var, builtin};
 
+use super::retry::Call;
 use super::{Elaborator, Node, NodeId, Sort, type_error};
 use crate::expr::{Form, Quantifier};
 use crate::lexer::SYMBOL_WORDS;
-use crate::meaning::{Meanings, Role, extended};
+use crate::meaning::{Meanings, extended};
 use crate::section::terms;
 use crate::splice::Given;
-use crate::{Error, ErrorKind, Expr, ExprKind, Ident, Meaning, Result, Span, closest, deep};
+use crate::{Binder, Error, ErrorKind, Expr, ExprKind, Ident, Meaning, Result, Span};
+use crate::{closest, deep};
 
 /// An inferred term and its type.
 pub(super) type Typed = (NodeId, Type);
@@ -68,16 +70,7 @@ impl<'a> Elaborator<'a> {
             Form::Bind(kind, binders, body) => {
                 self.quantified(span, *kind, binders, body, expected)
             }
-            Form::Let(binder, value, body) => {
-                crate::bound::note(binder.name, binder.span);
-                let ty = self.annotation(binder.ty.as_ref())?;
-                let value = self.check(value, ty)?;
-                let (depth, local) = (self.depth(), self.local(binder.name, ty, Sort::Defined));
-                self.enter(local);
-                let body = self.check(body, expected)?;
-                self.leave(depth);
-                Ok(self.node(Node::Let(local, value, body)))
-            }
+            Form::Let(binder, value, body) => self.binding(span, binder, value, body, expected),
             Form::Match(scrutinees, arms) => self.check_match(span, scrutinees, arms, expected),
             Form::If(condition, yes, no) => {
                 let meanings = self.at(span, self.conditionals())?;
@@ -108,7 +101,35 @@ impl<'a> Elaborator<'a> {
             Form::Alternatives(_) => {
                 Err(Error::new(ErrorKind::Syntax, span, "`|` can only stand between patterns"))
             }
+            Form::Ellipsis(_) => Err(Error::new(ErrorKind::Syntax, span, "`..` cannot stand here")
+                .with_hint("it needs a notation whose string has `x .. y` or `x ; .. ; y`")),
         }
+    }
+
+    /// Checks `let binder := value in body`.
+    fn binding(
+        &mut self,
+        span: Span,
+        binder: &Binder,
+        value: &Expr,
+        body: &Expr,
+        expected: Type,
+    ) -> Result<NodeId> {
+        crate::bound::note(binder.name, binder.span);
+        let is_kept =
+            self.kept_lets.contains(&span) && self.metas.shallow(expected) == builtin().prop;
+        let let_in = is_kept.then(|| self.scope.exact_constant(crate::lets::LET_IN)).flatten();
+        let ty = self.annotation(binder.ty.as_ref())?;
+        let value = self.check(value, ty)?;
+        let (depth, local) = (self.depth(), self.local(binder.name, ty, Sort::Defined));
+        self.enter(local);
+        let body = self.check(body, expected)?;
+        self.leave(depth);
+        let Some(let_in) = let_in else { return Ok(self.node(Node::Let(local, value, body))) };
+        let types = let_in.params().iter().map(|&var| (var, ty)).collect();
+        let head = self.node(Node::Instance(let_in.generic(), types));
+        let function = self.node(Node::Lambda(vec![local], body));
+        Ok(self.node(Node::App(head, vec![value, function])))
     }
 
     /// The type that `ty` means, or an unknown one if there is no annotation.
@@ -144,7 +165,13 @@ impl<'a> Elaborator<'a> {
             return self.ascribed(expr, inner, ty, expected);
         }
         let outer = self.preferred.replace(ty);
-        let node = self.check(inner, expected);
+        let is_coerced = self.scope.edition().keys_decide()
+            && ty == builtin().nat
+            && matches!(self.metas.shallow(expected).view(), TypeView::App(..))
+            && self.is_coercible(ty, expected);
+        let whole =
+            is_coerced.then(|| self.attempt(|this| this.ascribed(expr, inner, ty, expected)));
+        let node = whole.flatten().map_or_else(|| self.check(inner, expected), Ok);
         self.preferred = outer;
         node
     }
@@ -164,7 +191,14 @@ impl<'a> Elaborator<'a> {
                 self.lambda(inner.span, binders, &body, expected)
             }
             Some(Form::List(_) | Form::Tuple(_)) => self.check(inner, expected),
-            _ => self.ascribed(expr, inner, builtin().iprop, expected),
+            _ => {
+                // `True%I` is `True` itself, also in a notation that says `pure True`.
+                let outer = self.pure_truth;
+                self.pure_truth &= form.is_some();
+                let node = self.ascribed(expr, inner, builtin().iprop, expected);
+                self.pure_truth = outer;
+                node
+            }
         }
     }
 
@@ -191,7 +225,7 @@ impl<'a> Elaborator<'a> {
         let symbol = SYMBOL_WORDS.iter().find(|(word, _)| *word == name.as_str());
         let symbol = || self.scope.meanings(Name::new(symbol?.1));
         match self.scope.terms.get(name.as_str()).or_else(symbol) {
-            Some(meanings) => self.choose(name, meanings, span),
+            Some(meanings) => self.global(name, meanings, span),
             None if name.as_str() == "canonical" => {
                 let ty = self.fresh();
                 Ok((self.canonical(ty, span, self.innermost)?, ty))
@@ -211,7 +245,7 @@ impl<'a> Elaborator<'a> {
                 let ident = Ident { name: global.name, span };
                 let written = global.terms.as_ref().ok_or_else(|| self.unknown_name(ident))?;
                 let now = self.scope.terms.get(global.name.as_str());
-                self.choose(global.name, extended(written, now), span)
+                self.global(global.name, extended(written, now), span)
             }
             &Given::Outer(name) => {
                 match (self.outer.term(name), self.scope.terms.get(name.as_str())) {
@@ -250,13 +284,24 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Checks `expr`, which applies `head` to `args`.
-    fn apply(&mut self, expr: &Expr, head: Typed, args: &[Expr], expected: Type) -> Result<NodeId> {
+    pub(super) fn apply(
+        &mut self,
+        expr: &Expr,
+        head: Typed,
+        args: &[Expr],
+        expected: Type,
+    ) -> Result<NodeId> {
         let (params, result) = self.signature(expr, head.1, args)?;
-        self.unify(result, expected)?;
-        let args = args.iter().zip(params).map(|(arg, param)| self.check(arg, param));
+        self.call(&Call { expr, head: head.0, args, params, result }, expected)
+    }
+
+    /// Checks the arguments of `call`, with what `expected` tells of their types.
+    pub(super) fn arguments(&mut self, call: &Call, expected: Type) -> Result<NodeId> {
+        self.unify(call.result, expected)?;
+        let args = call.args.iter().zip(&call.params).map(|(arg, &param)| self.check(arg, param));
         let args = args.collect::<Result<Vec<_>>>()?;
-        let node = if args.is_empty() { head.0 } else { self.node(Node::App(head.0, args)) };
-        self.fit(expr, (node, result), expected)
+        let node = if args.is_empty() { call.head } else { self.node(Node::App(call.head, args)) };
+        self.fit(call.expr, (node, call.result), expected)
     }
 
     /// The types that a function of type `ty` expects of `args`, and the type it then has.
@@ -280,50 +325,6 @@ impl<'a> Elaborator<'a> {
             ty = to;
         }
         Ok((params, ty))
-    }
-
-    pub(super) fn notation_meanings(&self, key: Name, span: Span) -> Result<&'a Meanings> {
-        self.scope.meanings(key).ok_or_else(|| {
-            Error::new(ErrorKind::Name, span, format!("no notation gives `{key}` a meaning"))
-        })
-    }
-
-    fn notation(
-        &mut self,
-        expr: &Expr,
-        (key, written): (Name, Option<&Meanings>),
-        operands: &[Expr],
-        expected: Type,
-    ) -> Result<NodeId> {
-        let meanings = match written {
-            Some(written) => Ok(extended(written, self.scope.meanings(key))),
-            None => self.notation_meanings(key, expr.span),
-        };
-        let meanings = meanings.map_err(|error| {
-            if expr.operands(crate::grammar::PRODUCT).is_some() {
-                return error.with_hint(super::coerce::STAR_HINT);
-            }
-            error
-        })?;
-        let head = self.choose(key, meanings, expr.span)?;
-        let roles = &meanings[0].holes;
-        if !roles.contains(&Role::Binder) {
-            return self.apply(expr, head, operands, expected);
-        }
-        let binder = |hole: &usize| {
-            let operand = &operands[*hole];
-            let error = || Error::new(ErrorKind::Syntax, operand.span, "expected a name to bind");
-            operand.as_binder().ok_or_else(error)
-        };
-        let mut args = Vec::new();
-        for (role, operand) in roles.iter().zip(operands) {
-            if let Role::Term(binders) = role {
-                let binders = binders.iter().map(binder).collect::<Result<Vec<_>>>()?;
-                let function = Form::Bind(Quantifier::Lambda, binders, operand.clone());
-                args.push(Expr::compound(operand.span, function));
-            }
-        }
-        self.apply(expr, head, &args, expected)
     }
 
     /// The meanings of `if`: on a boolean if there are booleans, and on a proposition.

@@ -11,7 +11,9 @@ mod choices;
 mod coerce;
 mod holes;
 mod infer;
+mod notations;
 mod patterns;
+mod retry;
 mod statement;
 mod types;
 
@@ -22,7 +24,7 @@ use crate::metas::Obstacle;
 use crate::{Error, ErrorKind, Expr, Result, Scope, Span, TypeMetas};
 
 pub(crate) use binders::{Bound, Sort};
-pub use statement::{Statement, StatementBinder, elaborate_closed, statement};
+pub use statement::{Statement, StatementBinder, elaborate_closed, goal, statement};
 pub(crate) use types::sort_of;
 
 /// The variables of a proof, or of whatever else an expression is read in.
@@ -157,6 +159,12 @@ pub(crate) struct Elaborator<'a> {
     pattern: Option<patterns::Variables>,
     /// The holes of the notation being declared, if one is.
     holes: Option<holes::Holes>,
+    /// Whether the assertion `True` stands for `⌜True⌝` here.
+    pure_truth: bool,
+    /// The places of the `let`s that are not substituted.
+    kept_lets: Vec<Span>,
+    /// The number of nodes that have been made in vain, for the sake of second readings.
+    reread: usize,
 }
 
 impl<'a> Elaborator<'a> {
@@ -177,6 +185,9 @@ impl<'a> Elaborator<'a> {
             preferred: None,
             pattern: None,
             holes: None,
+            pure_truth: false,
+            kept_lets: Vec::new(),
+            reread: 0,
         }
     }
 

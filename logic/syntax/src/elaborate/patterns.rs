@@ -1,6 +1,7 @@
 //! `match`. A pattern is inferred as a term, so that every notation works in it, and the rows
 //! are then compiled to the `case` constants of the kernel, one column at a time.
 
+use hashbrown::HashMap;
 use irisrs_kernel::{Datatype, Literal, Name, Term, Type, Var, builtin};
 
 use super::binders::FIRST_INDEX;
@@ -22,12 +23,14 @@ pub(super) struct Match {
     /// The patterns of each row, the number of its body, and where it stands.
     rows: Vec<(Vec<NodeId>, usize, Span)>,
     bodies: Vec<NodeId>,
+    /// The variables of the patterns, each with its place.
+    variables: Vec<(LocalId, Span)>,
 }
 
 /// The variables of one arm, and those that the row being read has bound.
 #[derive(Default)]
 pub(super) struct Variables {
-    arm: Vec<(Name, LocalId)>,
+    arm: Vec<(Ident, LocalId)>,
     row: Vec<Name>,
 }
 
@@ -41,7 +44,8 @@ impl Elaborator<'_> {
     ) -> Result<NodeId> {
         let typed = scrutinees.iter().map(|scrutinee| self.infer(scrutinee));
         let (scrutinees, types): (Vec<_>, Vec<_>) = typed.collect::<Result<_>>()?;
-        let mut cases = Match { span, scrutinees, rows: Vec::new(), bodies: Vec::new() };
+        let mut cases =
+            Match { span, scrutinees, rows: Vec::new(), bodies: Vec::new(), variables: Vec::new() };
         for arm in arms {
             let outer = self.pattern.replace(Variables::default());
             let mut bound = Vec::new();
@@ -64,7 +68,10 @@ impl Elaborator<'_> {
                 return Err(type_error(*span, "alternative patterns must bind the same variables"));
             }
             let depth = self.depth();
-            variables.into_iter().for_each(|(_, id)| self.enter(id));
+            for (ident, id) in variables {
+                self.enter(id);
+                cases.variables.push((id, ident.span));
+            }
             cases.bodies.push(self.check(&arm.body, expected)?);
             self.leave(depth);
         }
@@ -100,11 +107,11 @@ impl Elaborator<'_> {
         }
         crate::bound::note(name, span);
         variables.row.push(name);
-        let known = variables.arm.iter().find(|(other, _)| *other == name).map(|(_, id)| *id);
+        let known = variables.arm.iter().find(|(other, _)| other.name == name).map(|(_, id)| *id);
         let id = known.unwrap_or_else(|| {
             let ty = self.fresh();
             let id = self.local(Some(name), ty, Sort::Term);
-            variables.arm.push((name, id));
+            variables.arm.push((ident, id));
             id
         });
         self.pattern = Some(variables);
@@ -177,6 +184,23 @@ struct Compilation<'m> {
     used: Vec<bool>,
     /// What the variables are known to be in the branch being compiled.
     path: Vec<(Var, Term)>,
+    /// For each unused variable of a pattern, the constructors that it has stood for.
+    caught: HashMap<Var, Vec<Term>>,
+}
+
+impl Compilation<'_> {
+    /// Notes what the unused variables of `row` stand for in the branch being compiled.
+    fn note_unused(&mut self, row: &Row, body: Term) {
+        for &(var, subject) in &row.bindings {
+            if let Some((_, value)) = self.path.iter().find(|step| subject.as_var() == Some(step.0))
+                && !var.name.as_str().starts_with('_')
+                && !body.has_free(var)
+            {
+                let caught = self.caught.entry(var).or_default();
+                caught.extend(Some(value.head()).filter(|head| !caught.contains(head)));
+            }
+        }
+    }
 }
 
 impl Builder<'_, '_, '_> {
@@ -191,11 +215,18 @@ impl Builder<'_, '_, '_> {
             rows.push(row);
         }
         let (bodies, used) = (self.terms(&cases.bodies)?, vec![false; rows.len()]);
-        let mut state = Compilation { cases, subjects, bodies, used, path: Vec::new() };
+        let mut state =
+            Compilation { cases, subjects, bodies, used, path: Vec::new(), caught: HashMap::new() };
         let term = self.rows(&mut state, rows)?;
         if let Some(unused) = state.used.iter().position(|used| !used) {
             return Err(type_error(cases.rows[unused].2, "this case is never reached")
                 .with_hint("the cases before it cover it; a misspelt constructor is a variable"));
+        }
+        for &(id, span) in &cases.variables {
+            let var = self.elaborator.var(id);
+            if state.caught.get(&var).is_some_and(|caught| caught.len() > 1) {
+                crate::warnings::warn(unused_variable(var.name, span, &state.caught[&var]));
+            }
         }
         let actual: Vec<_> = state.subjects.into_iter().zip(scrutinees).collect();
         self.kernel(term.substitute(&actual))
@@ -219,6 +250,7 @@ impl Builder<'_, '_, '_> {
         let Some(&(subject, pattern)) = first.tests.first() else {
             state.used[first.number] = true;
             let body = state.bodies[state.cases.rows[first.number].1];
+            state.note_unused(first, body);
             return self.kernel(body.substitute(&first.bindings));
         };
         deep(|| match (pattern.as_literal(), subject.ty.datatype()) {
@@ -325,6 +357,16 @@ impl Builder<'_, '_, '_> {
             format!("this match has no case for `{}`", patterns.join(", ")),
         ))
     }
+}
+
+fn unused_variable(name: Name, span: Span, caught: &[Term]) -> Error {
+    let constructors = caught.iter().filter_map(|head| Some(head.as_const()?.name().base()));
+    let hint = match crate::closest(name.as_str(), constructors) {
+        Some(constructor) => format!("did you mean `{constructor}`? If not, write `_`"),
+        None => "if that is meant, write `_`".to_owned(),
+    };
+    let message = format!("`{name}` is a variable that is not used, and it catches several cases");
+    Error::new(ErrorKind::Name, span, message).with_hint(hint)
 }
 
 fn not_a_pattern(state: &Compilation, row: &Row) -> Error {

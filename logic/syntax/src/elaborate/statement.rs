@@ -52,8 +52,29 @@ impl Statement {
 
 /// The statement `binders : conclusion`. An assertion `P` as the conclusion means `⊢ P`.
 pub fn statement(scope: &Scope, binders: &[Binder], conclusion: &Expr) -> Result<Statement> {
-    let read =
-        |assertion| inferring(scope, |this| this.statement(binders, Some(conclusion), assertion));
+    keeping_lets(scope, binders, conclusion, &[])
+}
+
+/// The [`statement`] as the goal of its proof. That keeps the `let`s among its binders and premises,
+/// which [`substitute_lets`](crate::substitute_lets) removes.
+pub fn goal(scope: &Scope, binders: &[Binder], conclusion: &Expr) -> Result<Statement> {
+    let lets =
+        if scope.edition().keeps_lets() { crate::lets::leading(conclusion) } else { Vec::new() };
+    keeping_lets(scope, binders, conclusion, &lets)
+}
+
+fn keeping_lets(
+    scope: &Scope,
+    binders: &[Binder],
+    conclusion: &Expr,
+    lets: &[Span],
+) -> Result<Statement> {
+    let read = |assertion| {
+        inferring(scope, |this| {
+            this.kept_lets = lets.to_vec();
+            this.statement(binders, Some(conclusion), assertion)
+        })
+    };
     match read(false) {
         Err(first) if first.kind == ErrorKind::Type => read(true).map_err(|second| {
             let further = (second.span.start, first.span.end) > (first.span.start, second.span.end);
@@ -126,6 +147,7 @@ impl Elaborator<'_> {
     pub fn header(&mut self, binders: &[Binder]) -> Result<Vec<(Binder, Bound)>> {
         let mut header = Vec::new();
         for binder in binders {
+            let Some(binder) = &self.needed(binder) else { continue };
             let assumed = binder.ty.as_ref().filter(|_| binder.implicit && binder.name.is_none());
             for arg in assumed.map_or(&[][..], |prop| prop.spine().1) {
                 if let ExprKind::Ident(name) = arg.kind
@@ -136,8 +158,27 @@ impl Elaborator<'_> {
                     header.push((extra.clone(), self.bind_header(&extra)?));
                 }
             }
-            header.push((binder.clone(), self.bind_header(binder)?));
+            let bound = self.bind_header(binder)?;
+            let name = binder.name.or_else(|| self.instance_name(binder, bound, &header));
+            header.push((Binder { name, ..binder.clone() }, bound));
         }
         Ok(header)
+    }
+
+    /// Coq's name for the assumption `` `{!C x} ``: the first of `C0`, `C1`, … that is free.
+    fn instance_name(
+        &self,
+        binder: &Binder,
+        bound: Bound,
+        earlier: &[(Binder, Bound)],
+    ) -> Option<Name> {
+        let is_named = self.scope.edition().names_instances_by_class()
+            && matches!(bound, Bound::Hypothesis(_));
+        let class = binder.exact_class().filter(|_| is_named)?.name.base();
+        let is_free = |&name: &Name| {
+            earlier.iter().all(|(other, _)| other.name != Some(name))
+                && self.scope.section_hypotheses().iter().all(|fact| fact.name != name)
+        };
+        (0..).map(|number| Name::new(&format!("{class}{number}"))).find(is_free)
     }
 }

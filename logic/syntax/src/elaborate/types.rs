@@ -5,7 +5,7 @@ use irisrs_kernel::{Name, Type, TypeVar};
 use super::{Elaborator, Sort, type_error};
 use crate::error::SMALL_HINT;
 use crate::expr::{Form, Quantifier};
-use crate::grammar::{ARROW, PRODUCT, SUM};
+use crate::grammar::{ARROW, PRODUCT, SUM, UNIT};
 use crate::splice::Given;
 use crate::{Error, Expr, ExprKind, Ident, Result, Span, closest, deep};
 
@@ -40,7 +40,7 @@ impl Elaborator<'_> {
                 let function = Type::fun(self.ty(from)?, self.ty(to)?);
                 return self.at(expr.span, function.bounded());
             }
-            for (key, name) in [(PRODUCT, "prod"), (SUM, "sum")] {
+            for (key, name) in [(PRODUCT, "prod"), (SUM, "sum"), (UNIT, "unit")] {
                 if let Some(operands) = expr.operands(key) {
                     return self
                         .named_type(Ident { name: Name::new(name), span: expr.span }, operands);
@@ -178,7 +178,7 @@ impl Elaborator<'_> {
             return match head.as_given() {
                 Some(Given::Value(_, ty)) => ty.is_none(),
                 Some(Given::Global(global)) => global.ty.is_none(),
-                _ => !matches!(head.kind, ExprKind::Hole),
+                _ => !matches!(head.kind, ExprKind::Hole) && head.operands(UNIT).is_none(),
             };
         };
         match self.lookup(name).map(|id| self.sort(id)) {

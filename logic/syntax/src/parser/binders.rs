@@ -1,4 +1,5 @@
-//! Binders: `x`, `_`, `(x y : T)`, `{x : T}` and `` `{!Persistent P, Affine Q} ``.
+//! Binders: `x`, `_`, `(x y : T)`, `{x : T}` and `` `{!Persistent P, Affine Q} ``, also with
+//! parentheses.
 
 use super::Parser;
 use crate::grammar::TOP;
@@ -20,6 +21,9 @@ impl Parser<'_> {
             } else if self.eat("`{") {
                 binders.extend(self.separated(",", Self::assumption)?);
                 self.expect("}")?;
+            } else if self.eat("`(") {
+                binders.extend(self.separated(",", Self::assumption)?);
+                self.expect(")")?;
             } else {
                 return Ok(binders);
             }
@@ -86,8 +90,9 @@ impl Parser<'_> {
         if name.is_some() {
             *self = ahead;
         }
+        let start = self.pos();
         self.eat("!");
         let ty = self.expr(TOP)?;
-        Ok(Binder { name, span: ty.span, ty: Some(ty), implicit: true })
+        Ok(Binder { name, span: self.span_from(start), ty: Some(ty), implicit: true })
     }
 }

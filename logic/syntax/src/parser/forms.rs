@@ -31,11 +31,7 @@ impl Parser<'_> {
         } else if self.eat("let") {
             self.binding(context)?
         } else if self.eat("if") {
-            let condition = self.expr(TOP)?;
-            self.expect("then")?;
-            let yes = self.expr(TOP)?;
-            self.expect("else")?;
-            Form::If(condition, yes, self.expression(context, TOP)?)
+            self.conditional(context)?
         } else {
             let level = if self.peek("-") { NEGATIVE } else { 0 };
             let atom = self.atom()?;
@@ -70,6 +66,8 @@ impl Parser<'_> {
             ExprKind::String(lexer::composed(&self.string()?.0))
         } else if self.eat("(") {
             self.parenthesised()?.kind
+        } else if self.ellipses.is_some() && self.eat("..") {
+            return self.ellipsis(start);
         } else {
             let form = self.bracketed()?;
             return Ok(Expr::compound(self.span_from(start), form));
@@ -125,12 +123,33 @@ impl Parser<'_> {
         if self.nesting > MAX_NESTING { Err(self.too_deep()) } else { Ok(()) }
     }
 
+    /// What follows the `..` at `start`.
+    fn ellipsis(&mut self, start: usize) -> Result<Expr> {
+        self.ellipses = self.ellipses.map(|count| count + 1);
+        self.expect("(")?;
+        let inner = self.parenthesised()?;
+        self.expect("..")?;
+        Ok(Expr::compound(self.span_from(start), Form::Ellipsis(inner)))
+    }
+
     /// What follows `(`.
     fn parenthesised(&mut self) -> Result<Expr> {
         self.nest()?;
+        let expr = match self.section_without_left()? {
+            Some(section) => section,
+            None => self.in_parentheses()?,
+        };
+        self.expect(")")?;
+        self.nesting -= 1;
+        Ok(expr)
+    }
+
+    fn in_parentheses(&mut self) -> Result<Expr> {
         let first = self.expr(TOP)?;
         let span = first.span;
-        let expr = if let Some(name) = first.as_ident().filter(|_| self.eat(":=")) {
+        Ok(if let Some(section) = self.section_without_right(&first) {
+            section
+        } else if let Some(name) = first.as_ident().filter(|_| self.eat(":=")) {
             Expr { span, kind: ExprKind::Named(name, Box::new(self.expr(TOP)?)) }
         } else if self.eat(":") {
             Expr::compound(span, Form::Ascription(first, self.expr(TOP)?))
@@ -140,10 +159,7 @@ impl Parser<'_> {
             Expr::compound(span, Form::Alternatives(self.more(first, "|")?))
         } else {
             first
-        };
-        self.expect(")")?;
-        self.nesting -= 1;
-        Ok(expr)
+        })
     }
 
     /// `first`, then the terms that follow it with `separator` between them.
@@ -177,15 +193,43 @@ impl Parser<'_> {
             self.expect("|}")?;
             Ok(Form::Record(fields))
         } else if self.eat("match") {
-            let scrutinees = self.terms(",")?;
-            self.expect("with")?;
-            self.eat("|");
-            let arms = self.separated("|", Self::arm)?;
-            self.expect("end")?;
-            Ok(Form::Match(scrutinees, arms))
+            self.cases()
         } else {
             Err(self.error("a term"))
         }
+    }
+
+    /// What follows `match`.
+    fn cases(&mut self) -> Result<Form> {
+        let start = self.pos();
+        let scrutinees = self.terms(",")?;
+        let ty = self.eat("return").then(|| self.expr(TOP)).transpose()?;
+        self.expect("with")?;
+        self.eat("|");
+        let cases = Form::Match(scrutinees, self.separated("|", Self::arm)?);
+        self.expect("end")?;
+        Ok(match ty {
+            Some(ty) => Form::Ascription(Expr::compound(self.span_from(start), cases), ty),
+            None => cases,
+        })
+    }
+
+    /// What follows `if`: a condition, or `term is pattern`, and the two branches.
+    fn conditional(&mut self, context: Context<'_>) -> Result<Form> {
+        let may_match = self.scope.edition().reads_if_is();
+        let before_is = Context::new(self.grammar()).ending_at_is(may_match);
+        let condition = self.expression(before_is, TOP)?;
+        let pattern = (may_match && self.eat("is")).then(|| self.expr(TOP)).transpose()?;
+        self.expect("then")?;
+        let yes = self.expr(TOP)?;
+        self.expect("else")?;
+        let no = self.expression(context, TOP)?;
+        let Some(pattern) = pattern else { return Ok(Form::If(condition, yes, no)) };
+        let otherwise = Arm { rows: vec![vec![Expr::hole(no.span)]], body: no };
+        Ok(Form::Match(
+            vec![condition],
+            vec![Arm { rows: vec![vec![pattern]], body: yes }, otherwise],
+        ))
     }
 
     fn field(&mut self) -> Result<(Ident, Expr)> {

@@ -4,11 +4,13 @@ mod binders;
 mod forms;
 mod operators;
 mod quotation;
+mod sections;
 
 use crate::grammar::{ARGUMENT, Grammar, Level};
 use crate::{Error, ErrorKind, Expr, Ident, Result, Scope, Span, advice, lexer};
 
 use operators::Context;
+pub(crate) use sections::MISSING;
 
 /// Reads one sentence under the notations of a scope. Cloning it is the way to look ahead.
 #[derive(Clone)]
@@ -24,6 +26,8 @@ pub struct Parser<'a> {
     depth: usize,
     /// The number of parentheses and projections around it.
     nesting: usize,
+    /// In the body of a notation, the number of `.. e ..` that have been read.
+    ellipses: Option<usize>,
 }
 
 impl<'a> Parser<'a> {
@@ -32,7 +36,8 @@ impl<'a> Parser<'a> {
         let text = source.get(span.start..span.end).unwrap_or("");
         let text = text.strip_suffix('.').unwrap_or(text);
         let source = source.get(..span.start + text.len()).unwrap_or("");
-        let mut parser = Parser { scope, source, next: 0, last: 0, depth: 0, nesting: 0 };
+        let mut parser =
+            Parser { scope, source, next: 0, last: 0, depth: 0, nesting: 0, ellipses: None };
         parser.reset(span.start);
         parser
     }
@@ -129,6 +134,19 @@ impl<'a> Parser<'a> {
     /// Reads a term or type of at most `level`: 0 is one atom, 10 an application, 200 anything.
     pub fn expr(&mut self, level: Level) -> Result<Expr> {
         self.expression(Context::new(self.grammar()), level.max(ARGUMENT))
+    }
+
+    /// Reads the body of a notation, and tells whether it is recursive.
+    pub(crate) fn notation_body(&mut self) -> Result<(Expr, bool)> {
+        self.ellipses = Some(0);
+        let body = self.expr(0);
+        let is_recursive = self.ellipses.take() != Some(0);
+        Ok((body?, is_recursive))
+    }
+
+    /// The text of the part `span` of the sentence.
+    pub(crate) fn text(&self, span: Span) -> &'a str {
+        &self.source[span.start..span.end]
     }
 
     /// Passes the `(` or `[` that comes next, and all up to the bracket that closes it.

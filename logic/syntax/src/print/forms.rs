@@ -10,6 +10,9 @@ use super::{Detail, Printer, print_type};
 use crate::grammar::APPLICATION;
 use crate::section::terms;
 
+/// The most `∀` at the end of a run that are tried as the start of a notation.
+const MAX_BINDERS_OF_NOTATION: usize = 16;
+
 impl<'a> Printer<'a> {
     /// Opens the binder of `function`, which need not be a λ. Gives its variable and its body.
     pub fn enter(&mut self, function: Term, default: Name) -> Option<(Var, Term)> {
@@ -43,8 +46,27 @@ impl<'a> Printer<'a> {
             self.open(name, ty);
             rest = body;
         }
-        let body = term.specialize(&terms(&self.bound[depth..])).ok()?;
-        (self.bound.len() > depth).then(|| self.bound_since("∀", depth, body))
+        let vars = terms(&self.bound[depth..]);
+        // The last few may belong to a notation.
+        let is_notation = |&count: &usize| {
+            term.specialize(&vars[..count]).is_ok_and(|rest| self.has_own_notation(rest))
+        };
+        let last_few = vars.len().saturating_sub(MAX_BINDERS_OF_NOTATION)..vars.len();
+        let count = last_few.into_iter().find(is_notation).unwrap_or(vars.len());
+        self.close(depth + count);
+        let body = term.specialize(&vars[..count]).ok()?;
+        (count > 0).then(|| self.bound_since("∀", depth, body))
+    }
+
+    /// `let x := value in body`, where `function` is `λ x, body`.
+    fn definition(&mut self, value: Term, function: Term) -> Option<Printed<'a>> {
+        let (depth, value) = (self.bound.len(), self.term(value).doc);
+        let (var, body) = self.enter(function, Name::new("x"))?;
+        let header = self.arena.text(format!("let {} :=", self.spellings[&var]));
+        let header = header.append(self.continued(value)).append(" in").group();
+        let body = self.term(body).doc;
+        self.close(depth);
+        Some(Printed::loose(header.append(self.arena.line()).append(body)))
     }
 
     /// Closes the binders after the first `depth`, and prints them before `body`.
@@ -81,6 +103,15 @@ impl<'a> Printer<'a> {
                 (self.conditional(*condition, *yes, *no), 3)
             }
             (_, [_]) if constant == builtin().all => (self.universal(term)?, 1),
+            _ if let Some([value, function]) = crate::as_let(term) => {
+                (self.definition(value, function)?, 2)
+            }
+            (_, []) if self.pure_truth && is("bi_true") => (self.word("True%I"), 0),
+            (_, &[fact])
+                if self.pure_truth && is("bi_pure") && fact == builtin().truth.generic() =>
+            {
+                (self.word("True"), 1)
+            }
             (Origin::Case(datatype), [subject, rest @ ..]) => {
                 let branches = rest.get(..datatype.constructors().len())?;
                 (self.case(datatype, *subject, branches)?, 1 + branches.len())

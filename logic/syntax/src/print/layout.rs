@@ -4,7 +4,7 @@ use irisrs_kernel::{Term, Type};
 use pretty::{Arena, DocAllocator, DocBuilder};
 
 use super::{Printer, print_type};
-use crate::grammar::{APPLICATION, ARGUMENT, Grammar, Level, Symbol, Syntax, TOP};
+use crate::grammar::{APPLICATION, ARGUMENT, Grammar, Level, Series, Symbol, Syntax, TOP};
 
 /// Subterms deeper than this are not indented further, or the blanks would be quadratic.
 const MAX_INDENTED: usize = 64;
@@ -89,6 +89,23 @@ impl<'a> Printer<'a> {
         Printed::closed(self.indented(items).enclose(open, close))
     }
 
+    /// The `operands` of a recursive syntax, with the items of its series as one.
+    pub fn gather(&self, grammar: &Grammar, syntax: &Syntax, operands: &mut Vec<Printed<'a>>) {
+        let Some(Series { hole, separator }) = syntax.series else { return };
+        let place = syntax.holes().nth(hole).map(|at| grammar.effective(syntax)[at]);
+        let Some(Symbol::Hole(level)) = place else { return };
+        let count = operands.len() + 1 - syntax.holes().count();
+        let items = operands.drain(hole..hole + count).map(|item| item.before(level, 99).doc);
+        let arena = self.arena;
+        let separator = match separator.map(|token| token.as_str()) {
+            None => arena.nil(),
+            Some(token @ ("," | ";")) => arena.text(token),
+            Some(token) => arena.space().append(token),
+        };
+        let items = arena.intersperse(items, separator.append(arena.softline()));
+        operands.insert(hole, Printed::closed(items));
+    }
+
     /// A use of `syntax`, with `operands` in its holes.
     pub fn fill(
         &self,
@@ -103,7 +120,8 @@ impl<'a> Printer<'a> {
             let level = match *symbol {
                 Symbol::Hole(level) => level,
                 Symbol::Token(token) => {
-                    let breaks = at > 1 && ["else", "|", "end", "{{"].contains(&token.as_str());
+                    let breaks =
+                        at > 1 && ["else", "|", "end", "{{", "{{{"].contains(&token.as_str());
                     if spaced {
                         doc += if breaks { self.arena.line() } else { self.arena.space() };
                     }

@@ -128,6 +128,10 @@ struct Printer<'a> {
     /// The number of subterms around the one being printed.
     depth: usize,
     in_pattern: bool,
+    /// Whether `⌜True⌝` is written `True` here.
+    pure_truth: bool,
+    /// Whether the next integer must show that it is one.
+    marks_integer: bool,
 }
 
 impl<'a> Printer<'a> {
@@ -151,6 +155,8 @@ impl<'a> Printer<'a> {
             fuel: 5_000,
             depth: 0,
             in_pattern: false,
+            pure_truth: false,
+            marks_integer: false,
         };
         for part in term.subterms(|_| true) {
             printer.fuel += 8;
@@ -213,8 +219,9 @@ impl<'a> Printer<'a> {
         (self.applied(function, args), false)
     }
 
-    fn literal(&self, literal: &Literal) -> Printed<'a> {
+    fn literal(&mut self, literal: &Literal) -> Printed<'a> {
         let key = match literal {
+            Literal::Int(_) if std::mem::take(&mut self.marks_integer) => "%Z",
             Literal::Int(_) if self.detail != Detail::Plain => "%Z",
             _ => "",
         };

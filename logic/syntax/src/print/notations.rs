@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use irisrs_kernel::{Literal, Name, Term, Type, Var, View};
+use irisrs_kernel::{Literal, Name, Origin, Term, Type, Var, View, builtin};
 use pretty::DocAllocator;
 
 use super::layout::Printed;
@@ -55,7 +55,10 @@ impl<'a> Printer<'a> {
             let syntax = scope.grammars().find_map(|g| Some((g, &**g.syntax(meaning.name)?)));
             let found = Use { meaning, syntax, instance };
             let is_current = match scope.meanings(meaning.name) {
-                Some(all) => all.iter().any(|other| Arc::ptr_eq(other, meaning)),
+                Some(all) => all
+                    .iter()
+                    .flat_map(|single| [single].into_iter().chain(single.longer()))
+                    .any(|other| Arc::ptr_eq(other, meaning)),
                 None => self.abbreviation(meaning).is_some(),
             };
             let canonicals = &found.instance.values[..meaning.canonicals];
@@ -66,6 +69,37 @@ impl<'a> Printer<'a> {
             (is_current && applies && canonicals.iter().all(|c| self.is_canonical(*c)))
                 .then_some(found)
         })
+    }
+
+    /// Whether the `∀` that `term` begins with is part of a notation.
+    pub fn has_own_notation(&self, term: Term) -> bool {
+        self.detail != Detail::Explicit
+            && self.uses(term).next().is_some_and(|best| best.syntax.is_some())
+    }
+
+    /// Whether `found` compares terms that have only numerals to tell their type by.
+    fn compares_numerals(&self, found: &Use, is_overloaded: bool) -> bool {
+        let result = found.meaning.body().ty();
+        let is_test = result == builtin().prop
+            || result.datatype().is_some_and(|datatype| {
+                self.scope.booleans().is_some_and(|(booleans, _)| booleans == datatype)
+            });
+        let tells_nothing = |part: Term| match part.view() {
+            View::Const(constant) if matches!(constant.origin(), Origin::Constructor(..)) => {
+                !constant.params().is_empty()
+            }
+            View::Const(constant) => {
+                let (params, result) = constant.ty().uncurry();
+                let is_arithmetic =
+                    params.into_iter().chain([result]).all(|ty| ty == builtin().int);
+                is_arithmetic && !self.scope.patterns(part).is_empty()
+            }
+            View::App(..) | View::Lit(_) => true,
+            _ => false,
+        };
+        is_test
+            && (is_overloaded || !found.meaning.generic.is_empty())
+            && found.values().iter().all(|value| value.subterms(|_| true).all(tells_nothing))
     }
 
     fn abbreviation(&self, meaning: &Meaning) -> Option<(&'static str, bool)> {
@@ -134,8 +168,16 @@ impl<'a> Printer<'a> {
                 ));
             }
             Some((grammar, syntax)) => {
-                let operands = self.operands(&best)?;
                 let count = self.scope.meanings(syntax.key).map_or(0, |all| all.len());
+                let marks_integer = self.compares_numerals(&best, count > 1);
+                let pure_truth = self.pure_truth;
+                self.marks_integer |= marks_integer;
+                self.pure_truth |= best.meaning.pure_truth;
+                let operands = self.operands(&best);
+                self.marks_integer &= !marks_integer;
+                self.pure_truth = pure_truth;
+                let mut operands = operands?;
+                self.gather(grammar, syntax, &mut operands);
                 (self.fill(grammar, syntax, operands), count > 1)
             }
             None => {
