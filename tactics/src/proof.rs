@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use irisrs_automation::{Effort, Refutation};
 use irisrs_kernel::{Name, Term, Theorem, TypeVar};
 use irisrs_ltac::Messages;
-use irisrs_prover::{Context, Goal, Known, Pf, Prover, Step, Store, hypothesis_names};
+use irisrs_prover::{Context, Escapes, Goal, Known, Pf, Prover, Step, Store, hypothesis_names};
 use irisrs_syntax::{Error, ErrorKind, Locals, Parser, Result, Span, StatementBinder};
 
 use crate::display;
@@ -101,9 +101,13 @@ impl Proof {
         let goals = &self.goals;
         let run =
             |p: &mut Prover| selected.iter().map(|&at| tactic.run(p, goals[at].clone())).collect();
-        let results: Vec<Vec<Goal>> = env
-            .with_prover(&mut self.store, |p| p.atomically(run))
-            .map_err(|failure| placed(failure.into_error(env.scope, span)))?;
+        let (first_new_meta, results) =
+            env.with_prover(&mut self.store, |p| (p.next_meta(), p.atomically(run)));
+        let escapes = std::mem::take(self.store.memo::<Escapes>());
+        let results: Vec<Vec<Goal>> = results.map_err(|failure| {
+            let context = &goals[selected.first().copied().unwrap_or(0)].context;
+            placed(escapes.explain(failure, context, first_new_meta).into_error(env.scope, span))
+        })?;
         for (position, new) in selected.into_iter().zip(results).rev() {
             self.goals.remove(position);
             new.into_iter().rev().for_each(|goal| self.goals.insert(position, goal));

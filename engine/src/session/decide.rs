@@ -124,13 +124,14 @@ impl Session {
 
     /// Whether a brief search shows the first goal to be false, if it is an entailment.
     ///
-    /// The search cannot see into a program, so after a tactic that runs one, only a sure verdict
-    /// is worth telling.
+    /// A countermodel that treats a part of the goal as unknown says nothing, except of why
+    /// `iDecide` has failed. Nor does the lack of one after a tactic that runs a program.
     pub(super) fn note_on_goal(&self, failed: &Sentence) -> Option<String> {
         let search = || self.refutation(Effort::Brief, Span::default());
         let refutation = metered(BRIEF_STEPS, search)?.ok()??;
         let runs_program = ["wp_", "src_"].iter().any(|start| failed.keyword.starts_with(start));
-        (!runs_program || refutation.is_conclusive()).then(|| refutation.note())
+        let is_telling = refutation.is_conclusive() || !(runs_program || refutation.found());
+        (is_telling || failed.keyword == "iDecide").then(|| refutation.note())
     }
 
     pub(super) fn refutation(

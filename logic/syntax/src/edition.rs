@@ -93,6 +93,30 @@ impl Edition {
         self != Edition::First
     }
 
+    /// Whether the names that tactics choose are Coq's, such as `e` and `n` for the cases of
+    /// `decide`, and `x` for a witness. Otherwise a fact is `H`, and a witness keeps its binder.
+    pub fn names_as_coq(self) -> bool {
+        self != Edition::First
+    }
+
+    /// Whether `=>`, `have`, `last first` and `rewrite` act as in ssreflect. Otherwise `=>` is
+    /// `intros`, `last first` moves one goal, and `rewrite` leaves its side goals alone.
+    pub fn follows_ssreflect(self) -> bool {
+        self != Edition::First
+    }
+
+    /// Whether `apply`, `clear`, `contradict` and `rewrite` choose as Coq does where they have a
+    /// choice: of the half of an equivalence, of what is unused, of an instance.
+    pub fn chooses_as_coq(self) -> bool {
+        self != Edition::First
+    }
+
+    /// Whether `done`, conversion and the solvers know of maps, algebra elements, powers and
+    /// injective functions. A script that goes on after `try done` depends on what that leaves.
+    pub fn proves_more(self) -> bool {
+        self != Edition::First
+    }
+
     /// Whether `Proof using` fixes what a lemma takes from its section. Otherwise it is ignored.
     pub fn honours_proof_using(self) -> bool {
         self != Edition::First

@@ -69,8 +69,14 @@ pub(crate) enum Continuation {
     Each(Tree),
     OnFirst(Tree),
     OnLast(Tree),
-    FirstToLast,
-    LastToFirst,
+    /// `=> patterns`, whose first bracket has a branch for each goal.
+    Arrow(Tree),
+    /// `first n last`.
+    FirstToLast(usize),
+    /// `last n first`.
+    LastToFirst(usize),
+    /// `first last` and `last first`.
+    Reverse,
     /// `[t | u .. | v]`, with the position of the tactic before `..`.
     Dispatch {
         tactics: Vec<Option<Tree>>,

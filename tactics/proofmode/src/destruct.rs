@@ -162,7 +162,11 @@ pub fn destruct_held(p: &mut Prover, held: Held, pattern: &Pattern) -> Outcome {
         Pattern::Modal(inner) => {
             modalities::eliminate_modality(p, held).and_then(|held| destruct_held(p, held, inner))
         }
-        Pattern::Both(parts) => destruct_parts(p, held, parts),
+        Pattern::Both(parts) => {
+            let later = parts.iter().skip(1).flat_map(Pattern::pure_parts);
+            let goal = held.goal.clone();
+            pure::sparing(p, goal, later, |p, goal| destruct_parts(p, Held { goal, ..held }, parts))
+        }
         Pattern::Either(cases) => destruct_cases(p, held, cases),
     })
 }

@@ -141,7 +141,15 @@ pub(crate) fn stop_proof(p: &mut Prover, goal: Goal) -> Result<Goal> {
 
 /// Does what `items` say to each of the goals.
 pub fn intro_items(p: &mut Prover, goals: Vec<Goal>, items: &[Intro]) -> Outcome {
-    items.iter().try_fold(goals, |goals, item| p.each(goals, |p, goal| intro_item(p, goal, item)))
+    (0..items.len()).try_fold(goals, |goals, at| {
+        let later = || items[at + 1..].iter().flat_map(Intro::pure_parts);
+        p.each(goals, |p, goal| match &items[at] {
+            item @ Intro::Pattern(Pattern::Name(_) | Pattern::Pure(pure::Pattern::Name(_))) => {
+                intro_item(p, goal, item)
+            }
+            item => pure::sparing(p, goal, later(), |p, goal| intro_item(p, goal, item)),
+        })
+    })
 }
 
 fn intro_item(p: &mut Prover, mut goal: Goal, item: &Intro) -> Outcome {

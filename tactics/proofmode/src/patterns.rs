@@ -399,3 +399,26 @@ impl Binding {
         })
     }
 }
+
+impl Pattern {
+    /// The patterns of the pure logic in it.
+    pub(crate) fn pure_parts(&self) -> Vec<&pure::Pattern> {
+        match self {
+            Pattern::Pure(pattern) => vec![pattern],
+            Pattern::Both(parts) | Pattern::Either(parts) => {
+                parts.iter().flat_map(Pattern::pure_parts).collect()
+            }
+            Pattern::Intuitionistic(inner) | Pattern::Spatial(inner) | Pattern::Modal(inner) => {
+                inner.pure_parts()
+            }
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl Intro {
+    /// The patterns of the pure logic in it.
+    pub(crate) fn pure_parts(&self) -> Vec<&pure::Pattern> {
+        if let Intro::Pattern(pattern) = self { pattern.pure_parts() } else { Vec::new() }
+    }
+}

@@ -218,6 +218,12 @@ impl Prover<'_> {
             if let Some(equation) = self.equate_parts(a, b)? {
                 return Ok(Some(equation));
             }
+            if let Some(equation) = self.equate_by_abbreviation(a, b)? {
+                return Ok(Some(equation));
+            }
+            if let Some(equation) = self.equate_by_abbreviation(b, a)? {
+                return Ok(Some(symmetric(&equation)?));
+            }
             let Some(step) = self.reduce_either(Transparency::All, a, b)? else { return Ok(None) };
             let Some(rest) = self.equate(step.left, step.right)? else { return Ok(None) };
             Ok(Some(match step.on_left {
@@ -225,6 +231,13 @@ impl Prover<'_> {
                 false => transitive(&rest, &symmetric(&step.equation)?)?,
             }))
         })
+    }
+
+    /// `⊢ a = b`, if `a` abbreviates something that is convertible with `b`.
+    fn equate_by_abbreviation(&mut self, a: Term, b: Term) -> Result<Option<Theorem>> {
+        let Some(first) = self.abbreviation(a)? else { return Ok(None) };
+        let rest = self.equate(right_side(&first), b)?;
+        Ok(rest.map(|rest| transitive(&first, &rest)).transpose()?)
     }
 
     /// `⊢ a = b`, if they have the same form and convertible parts.
@@ -295,6 +308,12 @@ impl Prover<'_> {
                 if let Some(seen) = view(goal.target) {
                     return Ok(Some((goal, seen)));
                 }
+                if let Some(equation) = p.abbreviation(goal.target)?
+                    && view(right_side(&equation)).is_some()
+                {
+                    goal = p.rewrite_target(&goal, equation)?;
+                    continue;
+                }
                 let Some(equation) = p.head_step(Transparency::All, goal.target)? else {
                     return Ok(None);
                 };
@@ -314,6 +333,12 @@ impl Prover<'_> {
             loop {
                 if let Some(seen) = view(known.prop) {
                     return Ok(Some((known, seen)));
+                }
+                if let Some(equation) = p.abbreviation(known.prop)?
+                    && view(right_side(&equation)).is_some()
+                {
+                    known = p.rewrite_known(known, equation);
+                    continue;
                 }
                 let Some(unfolded) = p.unfold_known(known)? else { return Ok(None) };
                 known = unfolded;

@@ -1,9 +1,10 @@
 //! Why a tactic failed. Most failures are caught by a tactic that tries something else, so the
 //! terms in a message are printed only if it reaches the user.
 
-use irisrs_kernel::{Name, Term};
+use irisrs_kernel::{Name, Term, Var};
 use irisrs_syntax::{Error, ErrorKind, Scope, Span, print};
 
+use crate::sequent::as_entailments;
 use crate::{Context, Goal};
 
 /// The result of anything that can make a tactic fail.
@@ -125,6 +126,14 @@ impl Failure {
         self
     }
 
+    /// Whether a term of the message has this variable.
+    pub(crate) fn mentions(&self, var: Var) -> bool {
+        let Cause::Tactic(_, terms) = &self.0.cause else { return false };
+        let key = |var: Var| (var.name, var.index, var.meta);
+        let mut parts = terms.iter().flat_map(|term| term.subterms(Term::has_vars));
+        parts.any(|part| part.as_var().map(key) == Some(key(var)))
+    }
+
     /// The error to show. One that has no place of its own is about all of `sentence`.
     pub fn into_error(self, scope: &Scope, sentence: Span) -> Error {
         let Details { cause, span, hint, tactic, context, calls, .. } = *self.0;
@@ -138,6 +147,7 @@ impl Failure {
                 let mut pieces = text.splitn(terms.len() + 1, "{}");
                 message.extend(pieces.next());
                 for (&term, piece) in terms.iter().zip(pieces) {
+                    let term = as_entailments(term, 0).unwrap_or(term);
                     message +=
                         &format!("`{}`{piece}", brief(&print(scope, &context, term, 10_000)));
                 }

@@ -2,7 +2,7 @@
 
 use irisrs_kernel::{Name, Term, Type, TypeVar, Var};
 use irisrs_syntax::Locals;
-use rpds::{HashTrieMapSync, ListSync, RedBlackTreeMapSync};
+use rpds::{HashTrieMapSync, HashTrieSetSync, ListSync, RedBlackTreeMapSync};
 
 use crate::{Known, Pf};
 
@@ -34,6 +34,8 @@ pub struct Context {
     vars: RedBlackTreeMapSync<u32, Var>,
     hyps: RedBlackTreeMapSync<u32, Hyp>,
     types: ListSync<TypeVar>,
+    /// The names that a pattern is about to give, which no automatic name may take.
+    pub reserved: HashTrieSetSync<Name>,
     next: u32,
 }
 
@@ -125,7 +127,8 @@ impl Context {
 
     /// `wanted` if it is free, or else the first free name of `stem0`, `stem1`, ….
     pub fn fresh_name(&self, wanted: Name) -> Name {
-        if !self.contains(wanted) {
+        let is_taken = |name: Name| self.contains(name) || self.reserved.contains(&name);
+        if !is_taken(wanted) {
             return wanted;
         }
         let stem = wanted.as_str().trim_end_matches(|c: char| c.is_ascii_digit());
@@ -133,15 +136,15 @@ impl Context {
         // Numbers are mostly taken in order, so a large context is searched by halving.
         let mut low = 0;
         let mut high = 8;
-        if let Some(name) = (low..high).map(numbered).find(|&name| !self.contains(name)) {
+        if let Some(name) = (low..high).map(numbered).find(|&name| !is_taken(name)) {
             return name;
         }
-        while self.contains(numbered(high)) {
+        while is_taken(numbered(high)) {
             (low, high) = (high, high * 2);
         }
         while low + 1 < high {
             let middle = low.midpoint(high);
-            *(if self.contains(numbered(middle)) { &mut low } else { &mut high }) = middle;
+            *(if is_taken(numbered(middle)) { &mut low } else { &mut high }) = middle;
         }
         numbered(high)
     }

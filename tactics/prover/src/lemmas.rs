@@ -7,7 +7,7 @@ use irisrs_syntax::{Binder, Error, Expr, ExprKind, Fact, closest, elaborate, ela
 
 use crate::{
     Context, Failure, Goal, Inline, Known, Lemma, Outcome, Pf, Prover, Result, Step, binder_of,
-    conclusion_of, connectives, head_const,
+    conclusion_of, connectives, head_const, library,
 };
 
 /// A fact that has been given arguments, and the premises that this left to prove.
@@ -434,6 +434,13 @@ impl<'a> Prover<'a> {
                 applied.known = self.open_foralls(applied.known, 1)?;
             } else if prop.as_implies().is_some_and(|(premise, _)| self.is_class(premise)) {
                 self.open_next(&goal.context, &mut applied)?;
+            } else if let Some((a, b)) = prop.as_eq().filter(|(a, _)| a.ty() == builtin().prop)
+                && head_const(goal.target) == Some(builtin().and)
+            {
+                // An equivalence is the conjunction of its directions, as `proj1 H` needs.
+                let prop = builtin().and.apply(&[Term::implies(a, b)?, Term::implies(b, a)?])?;
+                let proof = self.lemma(library::iff_and, &[a, b], &[applied.known.proof])?;
+                applied.known = Known { prop, proof };
             } else {
                 return Err(
                     self.failure("this proves {}, but {} is needed", &[stated, goal.target])

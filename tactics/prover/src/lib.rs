@@ -7,9 +7,11 @@
 //!
 //! No tactic is defined here. What this crate needs of one, it asks for by [`Prover::given`].
 
+mod abbreviations;
 mod connectives;
 mod control;
 mod convert;
+mod escapes;
 mod facts;
 mod failure;
 mod goal;
@@ -30,6 +32,7 @@ mod unify;
 
 pub use connectives::{Connectives, boxed, connectives, emp, make, sep, wand};
 pub use convert::{Transparency, right_side, symmetric, transitive, unfold_head};
+pub use escapes::Escapes;
 pub use facts::valid_wand;
 pub use failure::{Failure, Outcome, Result};
 pub use goal::{Context, Goal, Hyp};
@@ -46,7 +49,7 @@ pub use sequent::{
 pub use store::Env;
 pub(crate) use store::Meta;
 pub use store::{Known, Pf, Prover, Step, Store};
-pub use tactic::{Cursor, Entry, Inline, Mark, Parsed, Reference, Tactic, run};
+pub use tactic::{Among, Cursor, Entry, Inline, Mark, Parsed, Reference, Tactic, run};
 pub use terms::{
     abstract_term, binder_of, conclusion_of, head_const, is_guarded, occurs, open_binder,
 };

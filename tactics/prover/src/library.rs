@@ -10,6 +10,9 @@ crate::library! {
     "prelude.datatypes" {
         constants: bool_true = "true";
     }
+    "prelude.logic" {
+        lemmas: iff_and;
+    }
     "proofmode.environment" {
         constants: pm_both, pm_goal, pm_hyp, pm_join, pm_nil, pm_none;
     }

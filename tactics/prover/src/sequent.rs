@@ -5,9 +5,10 @@
 //! is to know about the goal: any pure tactic can act on it. A leaf is `pm_hyp "name@order" P`,
 //! where `order` places it in the display. A branch never has an empty side and a leaf as sides.
 
-use irisrs_kernel::{Const, Literal, Term};
+use irisrs_kernel::budget::deep;
+use irisrs_kernel::{Const, Literal, Term, Var, View};
 
-use crate::{Goal, Prover, Result, connectives, library};
+use crate::{Goal, Prover, Result, boxed, connectives, emp, library, make, sep};
 
 /// The parts of a goal of the proof mode.
 #[derive(Clone, Copy)]
@@ -158,6 +159,30 @@ pub fn sections(target: Term) -> Option<([Section; 2], Term)> {
         [section(sequent.intuitionistic, '□'), section(sequent.spatial, '∗')],
         sequent.conclusion,
     ))
+}
+
+/// `term`, with the entailment that each goal of the proof mode in it stands for. It is under
+/// `depth` binders.
+pub(crate) fn as_entailments(term: Term, depth: u32) -> Result<Term> {
+    if let Some(sequent) = Sequent::of(term) {
+        let copied = leaves(sequent.intuitionistic).into_iter().map(|leaf| boxed(leaf.prop));
+        let spatial = leaves(sequent.spatial).into_iter().map(|leaf| Ok(leaf.prop));
+        let mut all = copied.chain(spatial).rev();
+        let last = all.next().unwrap_or_else(|| Ok(emp()))?;
+        let left = all.try_fold(last, |rest, prop| sep(prop?, rest))?;
+        return make(connectives().entails, &[left, sequent.conclusion]);
+    }
+    if term.subterms(|_| true).all(|part| !library::pm_goal.is_head_of(part)) {
+        return Ok(term);
+    }
+    deep(|| match term.view() {
+        View::App(f, x) => Ok(as_entailments(f, depth)?.app(as_entailments(x, depth)?)?),
+        View::Lam(name, ty, _) => {
+            let var = Var { name, index: u32::MAX - depth, meta: false, ty };
+            Ok(Term::lambda(&[var], as_entailments(term.app(Term::var(var))?, depth + 1)?)?)
+        }
+        _ => Ok(term),
+    })
 }
 
 /// The names that the user has given to the assertions of a goal.

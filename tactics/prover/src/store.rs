@@ -6,7 +6,7 @@ use std::sync::Arc;
 use hashbrown::{HashMap, HashSet};
 use irisrs_kernel::budget::{self, deep};
 use irisrs_kernel::{Name, Term, Theorem, Type, TypeVar, TypeView, Var, View};
-use irisrs_syntax::{Fact, Scope, TypeMetas};
+use irisrs_syntax::{Edition, Fact, Scope, TypeMetas};
 
 use crate::notes::{Note, Opaque};
 use crate::{Context, Failure, Goal, Hints, Result};
@@ -222,6 +222,11 @@ pub struct Prover<'a> {
 }
 
 impl<'a> Prover<'a> {
+    /// The edition of the script.
+    pub fn edition(&self) -> Edition {
+        self.env.scope.edition()
+    }
+
     /// What has been passed in of the type `T`.
     pub fn given<T: Any>(&self) -> Result<&'a T> {
         let found = self.env.given.iter().find_map(|given| given.downcast_ref());

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use irisrs_kernel::budget::{self, deep};
 use irisrs_kernel::{Const, Term};
-use irisrs_syntax::{Error, Expr, Global, Ident, Level, Span};
+use irisrs_syntax::{Edition, Error, Expr, Global, Ident, Level, Span};
 
 use crate::{Goal, Outcome, Prover, Result};
 
@@ -72,6 +72,15 @@ pub struct Reference {
     pub constant: Option<Const>,
 }
 
+/// A note on a goal, for the patterns after `=>`: which of the goals of a tactic it is.
+#[derive(Clone, Copy)]
+pub struct Among {
+    /// Its position, from 0.
+    pub position: usize,
+    /// How many goals the tactic has left.
+    pub count: usize,
+}
+
 /// A place that a [`Cursor`] can go back to.
 #[derive(Clone, Copy)]
 pub struct Mark(pub usize);
@@ -79,6 +88,9 @@ pub struct Mark(pub usize);
 /// Reads the arguments of a built-in tactic. Where a variable of a user's tactic stands, it reads
 /// that variable's value, so a built-in tactic need not know of variables.
 pub trait Cursor {
+    /// The edition that the text is read by.
+    fn edition(&self) -> Edition;
+
     /// The offset of the next token.
     fn pos(&self) -> usize;
 

@@ -3,7 +3,9 @@
 use irisrs_kernel::budget::deep;
 use irisrs_kernel::{Term, Type, Var, View};
 
-use crate::{Meta, Prover, Result, Transparency, abstract_term, occurs, open_binder};
+use crate::{
+    Escapes, Meta, Prover, Result, Transparency, abstract_term, occurs, open_binder, right_side,
+};
 
 struct Unifier<'p, 'a> {
     p: &'p mut Prover<'a>,
@@ -83,7 +85,10 @@ impl Prover<'_> {
             match part.as_var() {
                 Some(var) if var.meta && var.index == meta.index => return Ok(false),
                 Some(var) if var.meta => inner.push(var.index),
-                Some(var) if var.index >= level => return Ok(false),
+                Some(var) if var.index >= level => {
+                    self.store.memo::<Escapes>().record(meta, var);
+                    return Ok(false);
+                }
                 _ => {}
             }
         }
@@ -232,6 +237,13 @@ impl Unifier<'_, '_> {
         }
         let a = self.p.resolve(a)?;
         let b = self.p.resolve(b)?;
+        for (term, other) in [(a, b), (b, a)] {
+            if let Some(equation) = self.p.abbreviation(term)?
+                && self.trying(|u| u.unify(right_side(&equation), other))?
+            {
+                return Ok(true);
+            }
+        }
         match self.p.reduce_either(self.transparency, a, b)? {
             Some(reduction) => self.unify(reduction.left, reduction.right),
             None => Ok(false),

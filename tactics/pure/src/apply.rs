@@ -10,7 +10,7 @@ use irisrs_prover::{
 use irisrs_syntax::{Expr, ExprKind, level};
 
 use crate::patterns::{Pattern, pattern};
-use crate::{application, auto, commas, library, patterns};
+use crate::{application, auto, commas, context, library, patterns, ssreflect};
 
 pub(crate) const TACTICS: &[Entry] = &[
     Entry(
@@ -85,13 +85,42 @@ impl Use {
     }
 }
 
+/// Reads ssreflect's `/view/view: fact`, or else facts with commas between them.
+fn read_uses(parser: &mut dyn Cursor) -> irisrs_syntax::Result<Vec<Use>> {
+    let plain = |head| Use { head, args: Vec::new(), open: Vec::new() };
+    let mut uses: Vec<Use> = ssreflect::views(parser)?.into_iter().map(plain).collect();
+    if uses.is_empty() || parser.eat(":") {
+        uses.extend(commas(parser, Use::read)?);
+    }
+    Ok(uses)
+}
+
+/// Whether the tactic ends here, without a fact.
+fn lacks_fact(parser: &dyn Cursor) -> bool {
+    !parser.starts_atom()
+        && !parser.at_word()
+        && !["_", "/", ":", "->", "<-", "@", "λ"].iter().any(|token| parser.peek(token))
+}
+
+/// ssreflect's `apply` alone, which uses the first premise of the goal.
+fn apply_top(p: &mut Prover, goal: Goal) -> Outcome {
+    let goal = context::expose_product(p, &goal)?;
+    let (goal, top) = context::intro_premise(p, &goal)?;
+    apply(p, &goal, top.into())
+}
+
 fn read_apply(parser: &mut dyn Cursor, existential: bool) -> Parsed {
-    parser.eat(":");
+    if lacks_fact(parser) {
+        return run(apply_top);
+    }
+    let has_colon = parser.eat(":");
+    let is_ssreflect = has_colon || parser.peek("/");
+    let clears = has_colon && !parser.peek("(") && parser.edition().follows_ssreflect();
     if parser.eat("_") {
         return run(|p, goal| auto::by_instance(p, &goal));
     }
     let direction = ["->", "<-"].into_iter().position(|arrow| parser.eat(arrow));
-    let uses = commas(parser, Use::read)?;
+    let uses = read_uses(parser)?;
     let lemma = move |p: &mut Prover, context: &Context, used: &Use, direction: Option<usize>| {
         let mut applied = used.applied(p, context)?;
         if let Some(direction) = direction {
@@ -112,7 +141,7 @@ fn read_apply(parser: &mut dyn Cursor, existential: bool) -> Parsed {
                 };
                 later.append(&mut goals);
                 let fitted = Cell::new(false);
-                let towards = |p: &mut Prover, direction| {
+                let towards = |p: &mut Prover, direction, existential| {
                     let first = p.next_meta();
                     let applied = lemma(p, &goal.context, used, direction)?;
                     let goals = apply(p, &goal, applied)?;
@@ -120,15 +149,22 @@ fn read_apply(parser: &mut dyn Cursor, existential: bool) -> Parsed {
                     used.instantiate(p, undetermined(p, &goal, &goals, first)?, existential)?;
                     Ok(goals)
                 };
-                goals = match p.atomically(|p| towards(p, direction)) {
+                goals = match p.atomically(|p| towards(p, direction, existential)) {
                     // The right side of an equivalence may fit too, but say too little.
                     Err(failure) if fitted.get() && direction.is_none() && !failure.is_fatal() => {
-                        p.attempt(|p| towards(p, Some(1)))?.ok_or(failure)?
+                        match p.attempt(|p| towards(p, Some(1), existential))? {
+                            None if is_ssreflect => towards(p, None, true)?,
+                            goals => goals.ok_or(failure)?,
+                        }
                     }
                     result => result?,
                 };
             }
-            p.settle([later, goals].concat())
+            let mut goals = [later, goals].concat();
+            if let Some(name) = uses[0].head.as_ident().filter(|_| clears) {
+                goals.iter_mut().for_each(|goal| goal.context.remove(name.name));
+            }
+            p.settle(goals)
         });
     }
     let hyps = commas(parser, |parser| {
@@ -161,8 +197,27 @@ fn read_apply(parser: &mut dyn Cursor, existential: bool) -> Parsed {
     })
 }
 
+/// ssreflect's `exact: fact` is also `by apply: fact`.
 fn exact(parser: &mut dyn Cursor) -> Parsed {
-    parser.eat(":");
+    if !lacks_fact(parser) && !parser.peek(":") && !parser.peek("/") {
+        return plain_exact(parser);
+    }
+    let start = parser.mark();
+    let plain = parser.eat(":").then(|| plain_exact(parser)).transpose()?;
+    parser.rewind(start);
+    let apply = read_apply(parser, true)?;
+    run(move |p, goal| {
+        if let Some(plain) = &plain
+            && p.proves(&goal, |p, goal| plain.run(p, goal))?
+        {
+            return Ok(Vec::new());
+        }
+        let premises = apply.run(p, goal)?;
+        p.each(premises, |p, goal| auto::done(p, goal).map(|()| Vec::new()))
+    })
+}
+
+pub(crate) fn plain_exact(parser: &mut dyn Cursor) -> Parsed {
     if parser.eat("_") {
         return run(|p, goal| auto::by_instance(p, &goal));
     }
@@ -270,15 +325,24 @@ pub(crate) fn as_conjunction(p: &mut Prover, known: Known) -> Result<Option<Know
     Ok(Some(Known { prop, proof: p.lemma(lemma, &[a, b], &[known.proof])? }))
 }
 
+/// Which end of a fact is to fit.
+#[derive(Clone, Copy)]
+enum End {
+    /// Its conclusion, which may keep this many `∀`s.
+    Conclusion(usize),
+    Premise,
+}
+
 /// Walks along a fact, past its variables and premises, into its definitions and into either
-/// half of it, until `fits` succeeds. It is also tried with the last `kept` of a run of `∀`s left.
+/// half of it, until `fits` succeeds.
 fn find_fit<T>(
     p: &mut Prover,
     context: &Context,
     mut applied: Applied,
-    kept: usize,
+    end: End,
     fits: &impl Fn(&mut Prover, &Applied) -> Result<Option<T>>,
 ) -> Result<Option<T>> {
+    let kept = if let End::Conclusion(kept) = end { kept } else { 0 };
     loop {
         applied.known.prop = p.resolve(applied.known.prop)?;
         if let Some(result) = p.search(|p| fits(p, &applied))? {
@@ -298,9 +362,20 @@ fn find_fit<T>(
             .prop
             .as_eq()
             .is_some_and(|(a, b)| Prover::is_flexible(a) && Prover::is_flexible(b));
-        for known in if vacuous { Vec::new() } else { halves(p, applied.known)? } {
+        let mut parts = if vacuous { Vec::new() } else { halves(p, applied.known)? };
+        // The direction whose end would fit anything is tried last.
+        if let Some((left, right)) = applied.known.prop.as_eq()
+            && Prover::is_flexible(if let End::Premise = end { left } else { right })
+            && p.edition().chooses_as_coq()
+        {
+            parts.reverse();
+        }
+        if let Some(equation) = p.abbreviation(applied.known.prop)? {
+            parts.push(p.rewrite_known(applied.known, equation));
+        }
+        for known in parts {
             let half = Applied { known, premises: applied.premises.clone() };
-            if let Some(result) = p.search(|p| find_fit(p, context, half, kept, fits))? {
+            if let Some(result) = p.search(|p| find_fit(p, context, half, end, fits))? {
                 return Ok(Some(result));
             }
         }
@@ -316,8 +391,8 @@ pub fn apply(p: &mut Prover, goal: &Goal, applied: Applied) -> Outcome {
         let proof = p.fit_statement(applied.known, goal.target)?;
         Ok(proof.map(|proof| (proof, applied.premises.clone())))
     };
-    let Some((proof, premises)) =
-        p.search(|p| find_fit(p, &goal.context, applied, leading_foralls(goal.target), &fits))?
+    let end = End::Conclusion(leading_foralls(goal.target));
+    let Some((proof, premises)) = p.search(|p| find_fit(p, &goal.context, applied, end, &fits))?
     else {
         let shown = sections(p.resolve(goal.target)?);
         let failure = p.failure(
@@ -341,6 +416,18 @@ pub(crate) fn apply_to(
     applied: Applied,
     known: Known,
 ) -> Result<Applied> {
+    let mut result = apply_to_first(p, context, applied, known)?;
+    while result.known.prop.as_implies().is_some() && p.open_next(context, &mut result)? {}
+    Ok(result)
+}
+
+/// As [`apply_to`], and the premises after that one stay in what it says.
+pub(crate) fn apply_to_first(
+    p: &mut Prover,
+    context: &Context,
+    applied: Applied,
+    known: Known,
+) -> Result<Applied> {
     let stated = applied.known.prop;
     let fits = |p: &mut Prover, applied: &Applied| {
         let Some((premise, prop)) = applied.known.prop.as_implies() else { return Ok(None) };
@@ -348,13 +435,9 @@ pub(crate) fn apply_to(
             return Ok(None);
         }
         let proof = p.step(Step::ImpliesElim(applied.known.proof, known.proof));
-        let mut result = Applied {
-            known: Known { prop: p.resolve(prop)?, proof },
-            premises: applied.premises.clone(),
-        };
-        while result.known.prop.as_implies().is_some() && p.open_next(context, &mut result)? {}
-        Ok(Some(result))
+        let known = Known { prop: p.resolve(prop)?, proof };
+        Ok(Some(Applied { known, premises: applied.premises.clone() }))
     };
-    let found = p.search(|p| find_fit(p, context, applied, 0, &fits))?;
+    let found = p.search(|p| find_fit(p, context, applied, End::Premise, &fits))?;
     found.ok_or_else(|| p.failure("no premise of {} matches {}", &[stated, known.prop]))
 }

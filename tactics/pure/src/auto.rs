@@ -4,7 +4,7 @@ use irisrs_kernel::budget::{self, deep};
 use irisrs_kernel::{Name, Term, builtin};
 use irisrs_prover::{
     Applied, AutoHint, Cursor, Entry, Failure, Goal, Known, Outcome, Parsed, Prover, Result, Step,
-    conclusion_of, head_const, is_assertion_goal, run,
+    Tactic, conclusion_of, head_const, is_assertion_goal, run,
 };
 use irisrs_syntax::Expr;
 
@@ -42,14 +42,31 @@ fn read_done(_: &mut dyn Cursor) -> Parsed {
 
 fn then_done(parser: &mut dyn Cursor) -> Parsed {
     if parser.eat("[") {
+        if parser.eat("]") {
+            return read_done(parser);
+        }
+        let mut last = parser.tactic()?;
+        let mut earlier = Vec::new();
+        while parser.eat("|") {
+            earlier.push(std::mem::replace(&mut last, parser.tactic()?));
+        }
         parser.expect("]")?;
-        return read_done(parser);
+        return run(move |p, goal| {
+            for tactic in &earlier {
+                if p.proves(&goal, |p, goal| done_after(p, goal, tactic))? {
+                    return Ok(Vec::new());
+                }
+            }
+            done_after(p, goal, &last)
+        });
     }
     let tactic = parser.tactic()?;
-    run(move |p, goal| {
-        let goals = tactic.run(p, goal)?;
-        p.each(goals, |p, goal| done(p, goal).map(|()| Vec::new()))
-    })
+    run(move |p, goal| done_after(p, goal, &tactic))
+}
+
+fn done_after(p: &mut Prover, goal: Goal, tactic: &Tactic) -> Outcome {
+    let goals = tactic.run(p, goal)?;
+    p.each(goals, |p, goal| done(p, goal).map(|()| Vec::new()))
 }
 
 /// How deeply `auto` searches, unless it is told.
@@ -250,6 +267,9 @@ pub fn done(p: &mut Prover, goal: Goal) -> Result<()> {
     if evident(p, &goal)? {
         return Ok(());
     }
+    if p.edition().proves_more() && p.search(|p| assumed_on_the_way(p, &goal))?.is_some() {
+        return Ok(());
+    }
     let open = intro_through_negation(p, goal.clone())?;
     let hints =
         Search { databases: vec![Name::new("core")], lemmas: Vec::new(), existential: false };
@@ -279,6 +299,23 @@ pub fn done(p: &mut Prover, goal: Goal) -> Result<()> {
                 .unwrap_or_else(|| p.unsolved(&goal)))
         }
     }
+}
+
+/// Proves the goal if it becomes a hypothesis while its first few premises are introduced.
+fn assumed_on_the_way(p: &mut Prover, goal: &Goal) -> Result<Option<()>> {
+    const STEPS: usize = 8;
+    let is_product = |prop: Term| prop.as_forall().is_some() || prop.as_implies().is_some();
+    let mut goal = goal.clone();
+    for _ in 0..STEPS {
+        if !is_product(goal.target) {
+            break;
+        }
+        goal = patterns::intro_pattern(p, goal, &Pattern::Any, None)?.remove(0);
+        if is_product(goal.target) && apply::assumption(p, &goal)? {
+            return Ok(Some(()));
+        }
+    }
+    Ok(None)
 }
 
 /// Proves the goal if a hypothesis about closed data computes to `False`.

@@ -1,10 +1,10 @@
 //! Case analysis and induction, on terms and on facts. Each case first becomes a goal with the
 //! constructor's fields as its leading binders, and patterns then introduce those.
 
-use irisrs_kernel::{Name, Origin, Principle, Term, Theorem, Var, View, builtin};
+use irisrs_kernel::{Name, Origin, Principle, Term, Theorem, TypeView, Var, View, builtin};
 use irisrs_prover::{
     Applied, Cursor, Entry, Failure, Goal, Known, Outcome, Parsed, Pf, Prover, Result, Step,
-    abstract_term, binder_of, head_const, run, unfold_head,
+    Transparency, abstract_term, binder_of, head_const, run, unfold_head,
 };
 use irisrs_syntax::{Expr, ExprKind, Ident, Span};
 use rpds::ListSync;
@@ -13,8 +13,8 @@ use crate::apply::Use;
 use crate::patterns::{Pattern, branches, pattern};
 use crate::place::Places;
 use crate::{
-    application, apply, commas, conditions, context, equality, names, patterns, place, reduce,
-    rewrite,
+    application, apply, commas, conditions, context, equality, names, naming, patterns, place,
+    reduce, rewrite,
 };
 
 pub(crate) const TACTICS: &[Entry] = &[
@@ -40,13 +40,20 @@ pub struct Branches {
     pub span: Option<Span>,
     /// Whether a case that has no patterns to spare has none for its induction hypotheses.
     pub may_skip_hypotheses: bool,
+    /// Whether the fields stay in the goal and the context is left alone, as in ssreflect.
+    pub leaves_fields: bool,
 }
 
 impl Branches {
     /// Patterns for each case, written at `span`.
     pub fn new(cases: Vec<Vec<Pattern>>, span: Span) -> Branches {
         let cases = cases.into_iter().map(ListSync::from_iter).collect();
-        Branches { cases, span: Some(span), may_skip_hypotheses: false }
+        Branches { cases, span: Some(span), ..Branches::default() }
+    }
+
+    /// No patterns: the fields stay in the goal.
+    pub(crate) fn in_goal() -> Branches {
+        Branches { leaves_fields: true, ..Branches::default() }
     }
 }
 
@@ -83,6 +90,8 @@ pub(crate) enum Field {
     Var(irisrs_kernel::Type),
     Premise,
     Hypothesis,
+    /// A variable or a premise with the name that it should have.
+    Called(Name),
 }
 
 pub(crate) type Case = (Goal, Vec<Field>);
@@ -100,6 +109,10 @@ fn read_destruct(parser: &mut dyn Cursor) -> Parsed {
         Ok((used, pattern, early.or(equation_name(parser)?)))
     };
     let items = commas(parser, item)?;
+    // The hypotheses are taken apart in any case.
+    if parser.eat("in") {
+        parser.expect("*")?;
+    }
     run(move |p, goal| {
         items.iter().try_fold(vec![goal], |goals, (used, pattern, equation)| {
             p.each(goals, |p, goal| destruct(p, goal, used, pattern.as_ref(), equation.as_ref()))
@@ -180,6 +193,7 @@ fn default_names(fields: &[Field], subject: Option<Var>, stem: &str) -> Vec<Opti
     let name = |(position, field): (usize, &Field)| match field {
         _ if recursive(field) => Some(numbered("", position, &recursive)),
         Field::Hypothesis => Some(numbered("IH", position, &inductive)),
+        Field::Called(name) => Some(*name),
         Field::Var(..) | Field::Premise => None,
     };
     fields.iter().enumerate().map(name).collect()
@@ -221,6 +235,25 @@ pub(crate) fn intro_until(p: &mut Prover, mut goal: Goal, expr: &Expr) -> Result
     Ok((reached.unwrap_or(goal), expr.clone()))
 }
 
+/// The term to take apart. Its `_`s, and the arguments that it lacks, are filled in from the goal.
+pub(crate) fn subject(p: &mut Prover, goal: &Goal, expr: &Expr) -> Result<Term> {
+    let written = p.term(&goal.context, expr, None)?;
+    let mut term = written;
+    while let Some((ty, _)) = term.ty().as_fun() {
+        term = term.app(p.meta(Name::new("x"), ty))?;
+    }
+    if term.ty() == builtin().prop && term.has_meta() && p.edition().chooses_as_coq() {
+        // `decide _` is about a condition that is tested.
+        for (_, tested) in conditions::tests_in_sight(p, goal)? {
+            if p.unify_with(Transparency::None, term, tested)? {
+                return Ok(tested);
+            }
+        }
+    }
+    let found = rewrite::find_instance(p, goal, term)?;
+    Ok(if term != written && found == term { written } else { found })
+}
+
 fn destruct(
     p: &mut Prover,
     goal: Goal,
@@ -234,8 +267,7 @@ fn destruct(
     let branches = if let Some(Pattern::Cases(branches)) = pattern { branches } else { &unnamed };
     let how = Elimination { equation, ..Elimination::cases(branches) };
     if !p.is_proof(&goal.context, &used.head) {
-        let term = p.term(&goal.context, &used.head, None)?;
-        let term = rewrite::find_instance(p, &goal, term)?;
+        let term = subject(p, &goal, &used.head)?;
         return case_on_term(p, goal, term, &how);
     }
     let Applied { known, premises } = used.applied(p, &goal.context)?;
@@ -275,11 +307,14 @@ pub fn induction(
     let general: Vec<Ident> =
         general.iter().copied().filter(|name| !hyps.contains(&name.name)).collect();
     let goal = context::revert_all(p, goal, &general)?;
-    let goals = match subject {
-        Subject::Derivation(known) => case_on_fact(p, goal, known, how)?,
-        Subject::Term(term) => case_on_term(p, goal, term, how)?,
-    };
     let names: Vec<Name> = general.iter().map(|name| name.name).chain(hyps).collect();
+    let spared = if p.edition().names_as_coq() { &names[..] } else { &[] };
+    let goals = naming::reserving(p, goal, spared, |p, goal| match subject {
+        Subject::Derivation(known) => {
+            case_on_hypothesis(p, goal, known, expr.as_ident().map(|ident| ident.name), how)
+        }
+        Subject::Term(term) => case_on_term(p, goal, term, how),
+    })?;
     p.each(goals, |p, goal| reintroduce(p, goal, &names))
 }
 
@@ -320,6 +355,9 @@ pub(crate) fn open_cases(
     (subject, stem): (Option<Var>, &str),
     mut after: impl FnMut(&mut Prover, Goal) -> Outcome,
 ) -> Outcome {
+    if branches.leaves_fields {
+        return Ok(cases.into_iter().map(|(goal, _)| goal).collect());
+    }
     let located = |failure: Failure| {
         if let Some(span) = branches.span { failure.at(span) } else { failure }
     };
@@ -353,7 +391,10 @@ pub(crate) fn open_cases(
             let nested = (at + 1 == fields.len() && patterns.len() > 1)
                 .then(|| Pattern::Cases(Branches { cases: vec![patterns.clone()], ..*branches }));
             let pattern = nested.as_ref().or(patterns.first()).unwrap_or(&Pattern::Any);
-            goals = p.each(goals, |p, goal| patterns::intro_pattern(p, goal, pattern, default))?;
+            let later = || patterns.iter().skip(1).take_while(|_| nested.is_none());
+            goals = p.each(goals, |p, goal| {
+                patterns::intro_before(p, goal, pattern, default, later())
+            })?;
             patterns.drop_first_mut();
         }
         left.extend(p.each(goals, &mut after)?);
@@ -385,14 +426,15 @@ pub fn case_on_term(p: &mut Prover, goal: Goal, term: Term, how: &Elimination) -
         )?,
         (None, None) => return Err(p.failure("{} is not of a datatype", &[term])),
     };
-    let (mut goal, reverted) = context::revert_about(p, goal, &[term])?;
+    let affected = if how.branches.leaves_fields { &[][..] } else { &[term] };
+    let (mut goal, reverted) = context::revert_about(p, goal, affected)?;
     let subject = goal.context.as_local(term);
     let mut motive = abstract_term(p, term, p.resolve(goal.target)?)?;
     if how.equation.is_some() {
         let value = p.fresh_var(Name::new("x"), term.ty());
         let equation = Term::equals(term, Term::var(value))?;
         motive = Term::lambda(&[value], Term::implies(equation, motive.app(Term::var(value))?)?)?;
-    } else if let Some(var) = subject {
+    } else if let Some(var) = subject.filter(|_| !how.branches.leaves_fields) {
         goal.context.remove(var.name);
     }
     let count = if how.using.is_some() {
@@ -407,20 +449,64 @@ pub fn case_on_term(p: &mut Prover, goal: Goal, term: Term, how: &Elimination) -
         proof = p.step(Step::ImpliesElim(proof, same));
     }
     p.close(&goal, proof);
-    let cases = cases
+    let mut cases: Vec<Case> = cases
         .into_iter()
         .map(|(goal, fields)| Ok((reduce::reduce_matches(p, goal)?, fields)))
         .collect::<Result<_>>()?;
+    let as_coq = p.edition().names_as_coq();
+    if as_coq && !how.induction {
+        name_by_types(&mut cases, term);
+    }
+    let spared = spared_names(p, &reverted, how.equation);
+    let equation_name = match subject {
+        _ if !as_coq => "Heq".to_owned(),
+        Some(var) => format!("Heq{}", var.name),
+        None => format!("Heq{}", naming::for_type(term.ty())),
+    };
     let stem = subject.map_or("", |var| var.name.as_str());
     let subject = subject.map(|var| Var { ty: term.ty(), ..var });
-    open_cases(p, cases, how.branches, (subject, stem), |p, goal| {
-        let goal = reduce::reduce_matches(p, goal)?;
+    reserve(&mut cases, &spared);
+    open_cases(p, cases, how.branches, (subject, stem), |p, mut case| {
+        case.context.reserved = goal.context.reserved.clone();
+        let goal = reduce::reduce_matches(p, case)?;
         let goals = match how.equation {
-            Some(pattern) => patterns::intro_pattern(p, goal, pattern, Some(Name::new("Heq")))?,
+            Some(pattern) => {
+                patterns::intro_pattern(p, goal, pattern, Some(Name::new(&equation_name)))?
+            }
             None => vec![goal],
         };
         p.each(goals, |p, goal| reintroduce(p, goal, &reverted))
     })
+}
+
+/// Calls a field after its type in this instance, if it is called after a parameter of the datatype.
+fn name_by_types(cases: &mut [Case], subject: Term) {
+    let Some(datatype) = subject.ty().datatype() else { return };
+    for ((_, fields), constructor) in cases.iter_mut().zip(&datatype.spec().constructors) {
+        for (field, &(name, declared)) in fields.iter_mut().zip(&constructor.fields) {
+            if let (Field::Var(ty), TypeView::Var(_)) = (*field, declared.view())
+                && ty != subject.ty()
+                && name == naming::for_type(declared)
+            {
+                *field = Field::Called(naming::for_type(ty));
+            }
+        }
+    }
+}
+
+/// The names that are given after the fields of a case, so that no field may take them.
+fn spared_names(p: &Prover, reverted: &[Name], equation: Option<&Pattern>) -> Vec<Name> {
+    let mut names = if p.edition().names_as_coq() { reverted.to_vec() } else { Vec::new() };
+    if let Some(Pattern::Name(ident)) = equation {
+        names.push(ident.name);
+    }
+    names
+}
+
+fn reserve(cases: &mut [Case], names: &[Name]) {
+    for (goal, _) in cases {
+        names.iter().for_each(|&name| goal.context.reserved.insert_mut(name));
+    }
 }
 
 /// A lemma `∀ params P, cases → ∀ x, P x`, with its parameters left to infer.
@@ -437,6 +523,17 @@ fn custom_principle(p: &mut Prover, goal: &Goal, expr: &Expr) -> Result<Known> {
 
 /// Cases or induction on a fact.
 pub fn case_on_fact(p: &mut Prover, goal: Goal, known: Known, how: &Elimination) -> Outcome {
+    case_on_hypothesis(p, goal, known, None, how)
+}
+
+/// As [`case_on_fact`]. The cases of a derivation are called after `name`.
+fn case_on_hypothesis(
+    p: &mut Prover,
+    goal: Goal,
+    known: Known,
+    name: Option<Name>,
+    how: &Elimination,
+) -> Outcome {
     let k = builtin();
     let mut applied = Applied::from(known);
     let connectives =
@@ -450,11 +547,14 @@ pub fn case_on_fact(p: &mut Prover, goal: Goal, known: Known, how: &Elimination)
         {
             break case_on_connective(p, goal, known, counts, how.branches)?;
         } else if let Some(Origin::Inductive(predicate)) = head.map(|head| head.origin()) {
-            break case_on_derivation(p, goal, known, predicate, how)?;
+            break case_on_derivation(p, goal, known, (predicate, name), how)?;
         } else if known.prop.as_eq().is_some() {
             break case_on_equation(p, goal, known)?;
         }
-        let unfolded = p.unfold_known(known)?;
+        let unfolded = match p.abbreviation(p.resolve(known.prop)?)? {
+            Some(equation) => Some(p.rewrite_known(known, equation)),
+            None => p.unfold_known(known)?,
+        };
         applied.known = unfolded.ok_or_else(|| p.failure("{} has no cases", &[known.prop]))?;
     };
     Ok([p.settle(applied.premises)?, goals].concat())
@@ -484,8 +584,8 @@ fn case_on_connective(
         .zip(counts.iter().map(|&count| vec![Field::Premise; count]))
         .collect();
     if let (Some([predicate]), [(case, _)]) = (known.prop.args_of(builtin().ex), &mut cases[..]) {
-        // The witness keeps the name that it has in the fact.
-        let (name, ty) = binder_of(predicate)?;
+        let (binder, ty) = binder_of(predicate)?;
+        let name = if p.edition().names_as_coq() { Name::new("x") } else { binder };
         let var = p.fresh_var(name, ty);
         case.target = Term::forall(&[var], p.resolve(case.target)?.specialize(&[Term::var(var)])?)?;
     }
@@ -504,30 +604,51 @@ fn case_on_derivation(
     p: &mut Prover,
     goal: Goal,
     known: Known,
-    predicate: irisrs_kernel::Predicate,
+    (predicate, name): (irisrs_kernel::Predicate, Option<Name>),
     how: &Elimination,
 ) -> Outcome {
     let args = known.prop.spine().1;
     let (params, indices) = args.split_at(predicate.params().len());
-    let (mut goal, reverted) = context::revert_about(p, goal, indices)?;
+    let affected = if how.branches.leaves_fields { &[] } else { indices };
+    let (mut goal, reverted) = context::revert_about(p, goal, affected)?;
     let motive = indices
         .iter()
         .rev()
         .try_fold(p.resolve(goal.target)?, |body, &index| abstract_term(p, index, body))?;
     for var in
-        indices.iter().filter_map(|&index| goal.context.as_local(index)).collect::<Vec<Var>>()
+        affected.iter().filter_map(|&index| goal.context.as_local(index)).collect::<Vec<Var>>()
     {
         if !params.iter().any(|param| param.has_free(var)) {
             goal.context.remove(var.name);
         }
     }
     let kind = if how.induction { Principle::Induction } else { Principle::Cases };
-    let (cases, proof) = derivation_cases(p, &goal, known, predicate, kind, motive)?;
+    let (mut cases, proof) = derivation_cases(p, &goal, known, predicate, kind, motive)?;
     p.close(&goal, proof);
-    open_cases(p, cases, how.branches, (None, predicate.spec().name.base()), |p, goal| {
-        let goal = reduce::reduce_matches(p, goal)?;
+    // As in Coq, a name such as `H` or `H1` is not worth passing on.
+    let is_telling = |name: &Name| name.as_str().trim_end_matches(char::is_numeric) != "H";
+    let name = name.filter(|name| p.edition().names_as_coq() && is_telling(name));
+    if let Some(name) = name {
+        cases.iter_mut().for_each(|(_, fields)| name_subderivations(fields, name));
+    }
+    reserve(&mut cases, &spared_names(p, &reverted, None));
+    let stem = name.map_or(predicate.spec().name.base(), Name::as_str);
+    open_cases(p, cases, how.branches, (None, stem), |p, mut case| {
+        case.context.reserved = goal.context.reserved.clone();
+        let goal = reduce::reduce_matches(p, case)?;
         reintroduce(p, goal, &reverted)
     })
+}
+
+/// Calls the premises that have induction hypotheses `name`, or `name1`, `name2`, ….
+fn name_subderivations(fields: &mut [Field], name: Name) {
+    let is_recursive =
+        |at: &usize| matches!(fields[*at..], [Field::Premise, Field::Hypothesis, ..]);
+    let positions: Vec<usize> = (0..fields.len()).filter(is_recursive).collect();
+    for (number, &at) in (1..).zip(&positions) {
+        let numbered = Name::new(&format!("{name}{number}"));
+        fields[at] = Field::Called(if positions.len() == 1 { name } else { numbered });
+    }
 }
 
 /// The cases of a derivation of `known`, and the proof of the motive at its indices.

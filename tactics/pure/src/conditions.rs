@@ -1,14 +1,15 @@
 //! Cases on what a `match` or an `if` tests.
 
-use irisrs_kernel::{Origin, Term, View, builtin};
+use irisrs_kernel::{Name, Origin, Term, View, builtin};
 use irisrs_prover::{
     Cursor, Entry, Failure, Goal, Known, Outcome, Parsed, Prover, Result, occurs, run,
 };
+use irisrs_syntax::{Ident, Span};
 
 use crate::cases::{Branches, Elimination, Field, equation_name};
 use crate::patterns::{Pattern, pattern};
 use crate::place::Places;
-use crate::{cases, context, library, place};
+use crate::{cases, context, library, naming, place};
 
 pub(crate) const TACTICS: &[Entry] = &[
     Entry("case_match", "cases on what the first `match` or `if` in sight is about", |parser| {
@@ -25,11 +26,13 @@ pub(crate) const TACTICS: &[Entry] = &[
 
 fn case_decide(parser: &mut dyn Cursor) -> Parsed {
     let start = parser.pos();
-    let mut branches = Branches::default();
-    if parser.eat("as") {
-        branches = Branches::new(vec![vec![pattern(parser)?]; 2], parser.span_from(start));
-    }
-    run(move |p, goal| case_match(p, goal, true, &branches, None))
+    let given = parser.eat("as").then(|| pattern(parser)).transpose()?;
+    let span = parser.span_from(start);
+    run(move |p, goal| {
+        let fresh = Ident { name: goal.context.fresh_name(Name::new("H")), span };
+        let pattern = given.clone().unwrap_or(Pattern::Name(fresh));
+        case_match(p, goal, true, &Branches::new(vec![vec![pattern]; 2], span), None)
+    })
 }
 
 /// Cases on whether a proposition holds, which decide each `if` on it.
@@ -62,7 +65,9 @@ pub(crate) fn case_on_proposition(
         inner = place::convert_at(p, inner, &Places::EVERYWHERE, |_, term| {
             Ok(Some(irisrs_kernel::compute(term, &unfolds)?))
         })?;
-        cases.push((case.hole, (context::revert_known(p, &inner, known)?, vec![Field::Premise])));
+        let as_coq = p.edition().names_as_coq();
+        let field = if as_coq { Field::Called(naming::for_proof(fact)) } else { Field::Premise };
+        cases.push((case.hole, (context::revert_known(p, &inner, known)?, vec![field])));
     }
     let proof = p.lemma(
         library::or_ind,
@@ -80,7 +85,7 @@ pub(crate) fn case_on_proposition(
 }
 
 /// Each `match`, `if` and `bool_decide` of the goal and the hypotheses, with what it tests.
-fn tests_in_sight(p: &Prover, goal: &Goal) -> Result<Vec<(Term, Term)>> {
+pub(crate) fn tests_in_sight(p: &Prover, goal: &Goal) -> Result<Vec<(Term, Term)>> {
     let is_test = |c: irisrs_kernel::Const| {
         c == builtin().ite || library::bool_decide.is(c) || matches!(c.origin(), Origin::Case(_))
     };
@@ -114,6 +119,8 @@ pub fn case_match(
     let found = tested.iter().filter(wanted).find(innermost).or(tested.iter().find(wanted));
     let term = *found
         .ok_or_else(|| Failure::new("there is no such `match` or `if` outside of binders"))?;
-    let equation = equation.or(term.as_var().is_none().then_some(&Pattern::Any));
+    let fresh = Ident { name: goal.context.fresh_name(Name::new("H")), span: Span::default() };
+    let unnamed = if p.edition().names_as_coq() { Pattern::Name(fresh) } else { Pattern::Any };
+    let equation = equation.or(term.as_var().is_none().then_some(&unnamed));
     cases::case_on_term(p, goal, term, &Elimination { equation, ..Elimination::cases(branches) })
 }

@@ -3,7 +3,7 @@
 use irisrs_kernel::{Const, Origin, Term, builtin};
 use irisrs_prover::{
     Cursor, Entry, Failure, Goal, Known, Lemma, Outcome, Parsed, Pf, Prover, Result, Step,
-    binder_of, head_const, is_assertion_goal, run, unfold_head,
+    binder_of, head_const, is_assertion_goal, open_binder, run, unfold_head,
 };
 use irisrs_syntax::{Expr, Ident, level};
 
@@ -185,6 +185,11 @@ pub fn exfalso(p: &mut Prover, goal: &Goal) -> Result<Goal> {
 fn contradict(p: &mut Prover, mut goal: Goal, name: Ident) -> Outcome {
     let known = p.hyp(&goal, name)?.known;
     let not = builtin().not;
+    if known.prop == builtin().falsity.generic() && p.edition().chooses_as_coq() {
+        let proof = explode(p, known.proof, goal.target)?;
+        p.close(&goal, proof);
+        return Ok(Vec::new());
+    }
     goal.context.remove(name.name);
     if goal.target.args_of::<1>(not).is_some() {
         goal = patterns::intro_pattern(p, goal, &Pattern::Name(name), None)?.remove(0);
@@ -208,6 +213,16 @@ pub fn explode(p: &mut Prover, absurd: Pf, prop: Term) -> Result<Pf> {
     Ok(p.step(Step::ForallElim(anything.proof, vec![prop])))
 }
 
+/// A fact `∀ x, P` as `P`, for a value that nothing is known of. That is how validity is stated.
+fn without_idle_binder(p: &mut Prover, known: Known) -> Result<Known> {
+    if !p.edition().proves_more() {
+        return Ok(known);
+    }
+    let Some((known, predicate)) = p.view_known(known, Term::as_forall)? else { return Ok(known) };
+    let (var, prop) = open_binder(p, predicate)?;
+    Ok(Known { prop, proof: p.step(Step::ForallElim(known.proof, vec![Term::var(var)])) })
+}
+
 /// Proves the goal if a hypothesis is `False`, or denies another or a trivial equation.
 pub(crate) fn contradiction(p: &mut Prover, goal: &Goal) -> Result<bool> {
     let falsity = builtin().falsity.generic();
@@ -220,7 +235,8 @@ pub(crate) fn contradiction(p: &mut Prover, goal: &Goal) -> Result<bool> {
                     prop.as_implies().filter(|i| i.1 == falsity).map(Some)
                 }
             };
-            let Some((known, negation)) = p.view_known(hyp.known, view)? else {
+            let known = without_idle_binder(p, hyp.known)?;
+            let Some((known, negation)) = p.view_known(known, view)? else {
                 return Ok(None);
             };
             let Some((denied, _)) = negation else { return Ok(Some(known.proof)) };

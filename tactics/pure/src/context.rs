@@ -2,24 +2,20 @@
 
 use irisrs_kernel::{Name, Term, Var, View, builtin};
 use irisrs_prover::{
-    Cursor, Entry, Failure, Goal, Known, Parsed, Prover, Result, Step, abstract_term, binder_of,
+    Cursor, Entry, Failure, Goal, Known, Parsed, Prover, Result, Step, binder_of,
     is_assertion_goal, occurs, run,
 };
 use irisrs_syntax::{Expr, Ident, level};
 
 use crate::patterns::{self, Pattern, patterns};
 use crate::place::Places;
-use crate::{cases, commas, names, operand, place, rewrite};
+use crate::{cases, commas, names, naming, operand, place, reduce, rewrite};
 
 pub(crate) const TACTICS: &[Entry] = &[
     Entry("intros", "`intros x [H1 H2] ->`: introduces by patterns, or all that there is", intros),
     Entry("intro", "`intro x`: introduces one variable or premise", |parser| {
         let pattern = parser.ident().map_or(Pattern::Any, Pattern::Name);
         run(move |p, goal| patterns::intro_pattern(p, goal, &pattern, None))
-    }),
-    Entry("move", "`move=> patterns`: the same as `intros`; `move: x H` as `revert`", |parser| {
-        let names = if parser.eat(":") { names(parser) } else { Vec::new() };
-        run(move |p, goal| Ok(vec![revert_all(p, goal, &names)?]))
     }),
     Entry("revert", "`revert x H`: puts variables and hypotheses back into the goal", |parser| {
         if parser.eat("dependent") {
@@ -38,9 +34,10 @@ pub(crate) const TACTICS: &[Entry] = &[
         "`remember t as x eqn:H`: names a term, with the equation `x = t`",
         |parser| {
             let term = operand(parser)?;
-            parser.expect("as")?;
-            let name = parser.ident()?;
-            naming(term, name, cases::equation_name(parser)?, Places::EVERYWHERE)
+            let name = parser.eat("as").then(|| parser.ident()).transpose()?;
+            let equation = cases::equation_name(parser)?;
+            let places = if parser.peek("in") { Places::read(parser)? } else { Places::EVERYWHERE };
+            naming(term, name, equation, places)
         },
     ),
     Entry(
@@ -92,42 +89,54 @@ fn read_generalize(parser: &mut dyn Cursor) -> Parsed {
     while items.is_empty() || parser.eat(",") || parser.starts_atom() {
         items.push((
             parser.expr(level::ATOM)?,
+            reduce::occurrences(parser),
             parser.eat("as").then(|| parser.ident()).transpose()?,
         ));
     }
     run(move |p, mut goal| {
         let mut premises = Vec::new();
-        for (expr, name) in items.iter().rev() {
+        for (expr, occurrences, name) in items.iter().rev() {
             goal = if p.is_proof(&goal.context, expr) {
                 let applied = p.proof(&goal.context, expr)?;
                 premises.extend(applied.premises);
                 revert_known(p, &goal, applied.known)?
             } else {
                 let term = p.term(&goal.context, expr, None)?;
-                generalize(p, &goal, term, name.map(|name| name.name))?
+                let term = rewrite::find_instance(p, &goal, term)?;
+                generalize(p, &goal, term, occurrences, name.map(|name| name.name))?
             };
         }
         Ok([vec![goal], p.settle(premises)?].concat())
     })
 }
 
-/// Reads `(x := t)`, and if `replace` is set the places where `x` is to stand for `t`.
+/// Reads `(x := t)` or `t as x`, and if `replace` is set the places where `x` is to stand for `t`.
 pub(crate) fn definition(parser: &mut dyn Cursor, replace: bool) -> Parsed {
+    let start = parser.mark();
     let bracket = parser.eat("(");
-    let name = parser.ident()?;
-    parser.expect(":=")?;
-    let term = parser.expr(level::TERM)?;
-    if bracket {
-        parser.expect(")")?;
-    }
+    let mut name = parser.ident().ok().filter(|_| parser.eat(":="));
+    let term = if name.is_some() {
+        let term = parser.expr(level::TERM)?;
+        bracket.then(|| parser.expect(")")).transpose()?;
+        term
+    } else {
+        parser.rewind(start);
+        let term = operand(parser)?;
+        name = parser.eat("as").then(|| parser.ident()).transpose()?;
+        term
+    };
     naming(term, name, None, if replace { Places::read(parser)? } else { Places::NOWHERE })
 }
 
-fn naming(expr: Expr, name: Ident, equation: Option<Pattern>, places: Places) -> Parsed {
+fn naming(expr: Expr, name: Option<Ident>, equation: Option<Pattern>, places: Places) -> Parsed {
     run(move |p, goal| {
         let term = p.term(&goal.context, &expr, None)?;
         let term = rewrite::find_instance(p, &goal, term)?;
-        let (goal, known) = name_term(p, &goal, patterns::unused(&goal, name)?, term)?;
+        let name = match name {
+            Some(name) => patterns::unused(&goal, name)?,
+            None => goal.context.fresh_name(naming::for_type(term.ty())),
+        };
+        let (goal, known) = name_term(p, &goal, name, term)?;
         let back = p.flip(known)?;
         let goal = place::replace_all(p, goal, &places, back)?;
         patterns::use_pattern(
@@ -135,7 +144,7 @@ fn naming(expr: Expr, name: Ident, equation: Option<Pattern>, places: Places) ->
             goal,
             known,
             equation.as_ref().unwrap_or(&Pattern::Any),
-            Some(Name::new(&format!("Heq{}", name.name))),
+            Some(Name::new(&format!("Heq{name}"))),
         )
     })
 }
@@ -154,6 +163,13 @@ fn clear(parser: &mut dyn Cursor) -> Parsed {
                 p.hyps(&goal)?.iter().filter(|hyp| names.iter().all(|name| name.name != hyp.name))
             {
                 goal.context.remove(hyp.name);
+            }
+            if p.edition().chooses_as_coq() {
+                for var in goal.context.vars().collect::<Vec<Var>>() {
+                    if names.iter().all(|name| name.name != var.name) && !is_used(p, &goal, var)? {
+                        goal.context.remove(var.name);
+                    }
+                }
             }
             return Ok(vec![goal]);
         }
@@ -260,20 +276,39 @@ pub(crate) fn revert_known(p: &mut Prover, goal: &Goal, known: Known) -> Result<
     p.reduce(goal, target, |p, rest| Ok(p.step(Step::ImpliesElim(rest, known.proof))))
 }
 
-/// Makes the goal a `∀` over the occurrences of `term`.
+/// Makes the goal a `∀` over these occurrences of `term`, or over all if none is given.
 pub(crate) fn generalize(
     p: &mut Prover,
     goal: &Goal,
     term: Term,
+    occurrences: &[u64],
     name: Option<Name>,
 ) -> Result<Goal> {
-    let mut predicate = abstract_term(p, term, p.resolve(goal.target)?)?;
+    let target = p.resolve(goal.target)?;
+    let mut predicate = rewrite::abstract_occurrences(p, term, target, occurrences)?;
     if let Some(name) = name {
         let var = p.fresh_var(name, term.ty());
         predicate = Term::lambda(&[var], predicate.app(Term::var(var))?)?;
     }
     let target = builtin().all.apply(&[predicate])?;
     p.reduce(goal, target, |p, rest| Ok(p.step(Step::ForallElim(rest, vec![term]))))
+}
+
+/// Makes the goal `∀ x, term = x → motive x`.
+pub(crate) fn generalize_with_equation(
+    p: &mut Prover,
+    goal: &Goal,
+    term: Term,
+    motive: Term,
+) -> Result<Goal> {
+    let var = p.fresh_var(Name::new("x"), term.ty());
+    let equation = Term::equals(term, Term::var(var))?;
+    let target = Term::forall(&[var], Term::implies(equation, motive.app(Term::var(var))?)?)?;
+    p.reduce(goal, target, |p, rest| {
+        let instance = p.step(Step::ForallElim(rest, vec![term]));
+        let same = p.step(Step::Refl(term));
+        Ok(p.step(Step::ImpliesElim(instance, same)))
+    })
 }
 
 /// Reverts the hypotheses that mention one of `terms`, and gives their names in order.
@@ -294,6 +329,13 @@ pub(crate) fn revert_about(
     Ok((goal, reverted))
 }
 
+/// Whether the goal or a hypothesis mentions `var`.
+pub(crate) fn is_used(p: &Prover, goal: &Goal, var: Var) -> Result<bool> {
+    let var = p.resolve(Term::var(var))?;
+    let in_hypothesis = p.hyps(goal)?.iter().any(|hyp| occurs(var, hyp.known.prop));
+    Ok(in_hypothesis || occurs(var, p.resolve(goal.target)?))
+}
+
 /// Fails if a hypothesis mentions `var`.
 pub fn unmentioned(p: &Prover, goal: &Goal, var: Var) -> Result<()> {
     match p.hyps(goal)?.iter().find(|hyp| hyp.known.prop.has_free(var)) {
@@ -309,7 +351,7 @@ fn revert(p: &mut Prover, goal: Goal, name: Ident) -> Result<Goal> {
     let mut goal = match goal.context.var(name.name) {
         Some(var) => {
             unmentioned(p, &goal, var).map_err(|failure| failure.at(name.span))?;
-            generalize(p, &goal, p.resolve(Term::var(var))?, None)?
+            generalize(p, &goal, p.resolve(Term::var(var))?, &[], None)?
         }
         None => revert_known(p, &goal, p.hyp(&goal, name)?.known)?,
     };

@@ -2,16 +2,16 @@
 
 use irisrs_kernel::{Name, Term, Var, View, builtin, compute};
 use irisrs_prover::{
-    AutoHint, Cursor, Entry, Failure, Goal, Known, Outcome, Parsed, Pf, Prover, Result, Step,
-    Transparency, head_const, right_side, run,
+    AutoHint, Context, Cursor, Entry, Failure, Goal, Known, Outcome, Parsed, Pf, Prover, Result,
+    Step, Transparency, head_const, right_side, run,
 };
 use irisrs_syntax::Expr;
 
 use crate::patterns::{self, Pattern, patterns};
 use crate::place::{Place, Places};
 use crate::{
-    application, apply, auto, cases, connectives, context, library, names, operand, place, reduce,
-    rewrite,
+    application, apply, auto, cases, computation, connectives, context, library, names, operand,
+    place, reduce, rewrite,
 };
 
 pub(crate) const TACTICS: &[Entry] = &[
@@ -37,15 +37,6 @@ pub(crate) const TACTICS: &[Entry] = &[
         run(|p, goal| by_law(p, &goal, "trans"))
     }),
     Entry("etrans", "the same as `etransitivity`", |_| run(|p, goal| by_law(p, &goal, "trans"))),
-    Entry("f_equal", "proves `f a b = f c d` from `a = c` and `b = d`", |parser| {
-        let simpl = parser.eat("/=");
-        run(move |p, mut goal| {
-            if simpl {
-                goal = reduce::simpl(p, goal, &Places::EVERYWHERE)?;
-            }
-            f_equal(p, goal)
-        })
-    }),
     Entry("extensionality", "`extensionality x`: proves `f = g` from `f x = g x`", |parser| {
         let name = Pattern::Name(parser.ident()?);
         run(move |p, goal| {
@@ -214,6 +205,9 @@ pub fn reflexivity(p: &mut Prover, goal: &Goal) -> Result<bool> {
 
 /// Proves a proposition about closed data by evaluating it.
 pub(crate) fn by_computation(p: &mut Prover, goal: &Goal) -> Result<bool> {
+    if computation::by_rules(p, goal)? {
+        return Ok(true);
+    }
     let target = p.resolve(goal.target)?;
     if target.has_vars() || target.subterms(|_| true).any(|part| part.ty() == builtin().iprop) {
         return Ok(false);
@@ -245,32 +239,6 @@ fn symmetry(p: &mut Prover, mut goal: Goal, place: Place) -> Result<Goal> {
         }
     }
     Err(p.failure("{} is not known to be symmetric", &[prop]))
-}
-
-fn f_equal(p: &mut Prover, goal: Goal) -> Outcome {
-    let goal = context::intro_all(p, goal, true)?;
-    let Some((goal, (mut left, mut right))) = p.view_target(&goal, Term::as_eq)? else {
-        return Err(p.failure("{} is no equation", &[goal.target]));
-    };
-    let mut pairs = Vec::new();
-    while let (View::App(f, x), View::App(g, y)) = (left.view(), right.view())
-        && x.ty() == y.ty()
-    {
-        pairs.push((x, y));
-        (left, right) = (f, g);
-    }
-    let mut goals = Vec::new();
-    let mut proof = None;
-    for (x, y) in [(left, right)].into_iter().chain(pairs.into_iter().rev()) {
-        let part = p.subgoal(&goal.context, Term::equals(x, y)?);
-        proof =
-            Some(proof.map_or(part.hole, |function| p.step(Step::Congruence(function, part.hole))));
-        if !auto::evident(p, &part)? {
-            goals.push(part);
-        }
-    }
-    proof.into_iter().for_each(|proof| p.close(&goal, proof));
-    Ok(goals)
 }
 
 /// Eliminates the variable on the left of a resolved equation, if there is one that can be.
@@ -372,8 +340,31 @@ pub fn inject(p: &mut Prover, known: Known) -> Result<Option<Vec<Known>>> {
     Ok(Some(equations))
 }
 
+/// `a = b` from `f a = f b`, if an instance of `Inj` says that `f` is injective.
+pub fn inject_by_instance(
+    p: &mut Prover,
+    context: &Context,
+    known: Known,
+) -> Result<Option<Known>> {
+    let sides = known.prop.as_eq().map(|(left, right)| (left.view(), right.view()));
+    let Some((View::App(f, a), View::App(g, b))) = sides else { return Ok(None) };
+    if f != g || !p.edition().proves_more() {
+        return Ok(None);
+    }
+    p.attempt(|p| {
+        let lemma = p.use_fact(p.fact(library::inj)?)?;
+        let mut applied = p.specialize(lemma, &[f])?.into();
+        p.open_next(context, &mut applied)?;
+        let unproved = p.settle(applied.premises)?;
+        p.none_left(&unproved)?;
+        let instance = p.specialize(applied.known, &[a, b])?;
+        let proof = p.step(Step::ImpliesElim(instance.proof, known.proof));
+        Ok(Known { prop: Term::equals(a, b)?, proof })
+    })
+}
+
 /// Injects as deeply as both sides go, and leaves out the equations between equal terms.
-fn inject_fully(p: &mut Prover, known: Known) -> Result<Vec<Known>> {
+pub(crate) fn inject_fully(p: &mut Prover, known: Known) -> Result<Vec<Known>> {
     let first = inject(p, known)?;
     let mut pending = first
         .ok_or_else(|| p.failure("{} is no equation between equal constructors", &[known.prop]))?;
@@ -480,11 +471,11 @@ pub fn simplify_eq(p: &mut Prover, mut goal: Goal, simpl: bool) -> Outcome {
         }
         for hyp in p.hyps(&goal)? {
             let Some((left, right)) = hyp.known.prop.as_eq() else { continue };
-            let Some(parts) =
-                (if left == right { Some(Vec::new()) } else { inject(p, hyp.known)? })
-            else {
-                continue;
-            };
+            let mut parts = if left == right { Some(Vec::new()) } else { inject(p, hyp.known)? };
+            if parts.is_none() {
+                parts = inject_by_instance(p, &goal.context, hyp.known)?.map(|part| vec![part]);
+            }
+            let Some(parts) = parts else { continue };
             goal.context.remove(hyp.name);
             parts
                 .into_iter()

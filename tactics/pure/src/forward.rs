@@ -1,13 +1,17 @@
 //! Forward reasoning: adding facts to the context.
 
+use std::sync::Arc;
+
+use irisrs_kernel::Term;
 use irisrs_prover::{
-    Cursor, Entry, Failure, Goal, Known, Outcome, Parsed, Prover, Result, Tactic, run,
+    Cursor, Entry, Failure, Goal, Known, Outcome, Parsed, Prover, Result, Step, Tactic, run,
 };
-use irisrs_syntax::{Expr, level};
+use irisrs_syntax::{Expr, Ident, elaborate_type, level};
 
 use crate::apply::Use;
 use crate::patterns::{Pattern, pattern};
-use crate::{application, by_clause, context, patterns};
+use crate::ssreflect::Intros;
+use crate::{application, apply, by_clause, commas, context, names, patterns};
 
 pub(crate) const TACTICS: &[Entry] = &[
     Entry("assert", "`assert (H : P) by t`, `assert P as pattern`: proves P first", |parser| {
@@ -19,8 +23,19 @@ pub(crate) const TACTICS: &[Entry] = &[
     Entry(
         "have",
         "`have H : P by t`, `have pattern := lemma x`: ssreflect's `assert` and `pose proof`",
-        have,
+        |parser| have(parser, false),
     ),
+    Entry("suff", "`suff H : P by t`: as `have`, and proves P last", |parser| have(parser, true)),
+    Entry("suffices", "the same as `suff`", |parser| have(parser, true)),
+    Entry("eassert", "the same as `assert`", |parser| read_assert(parser, false)),
+    Entry("eenough", "the same as `enough`", |parser| read_assert(parser, true)),
+    Entry("opose", "`opose proof (lemma _ _) as H`: each `_` for a premise is a goal", |parser| {
+        parser.expect("proof")?;
+        open_fact(parser, false)
+    }),
+    Entry("ospecialize", "`ospecialize (H _ _)`: each `_` for a premise is a goal", |parser| {
+        open_fact(parser, true)
+    }),
     Entry("cut", "`cut P`: proves `P → goal` and then P", |parser| {
         let expr = parser.expr(level::TERM)?;
         run(move |p, goal| {
@@ -80,7 +95,10 @@ fn pose(parser: &mut dyn Cursor) -> Parsed {
     if let Some(name) = opens_with_name(parser, ":=") {
         return posing(closed_by_bracket(parser)?, name);
     }
-    posing(application(parser)?, as_clause(parser)?)
+    let each = commas(parser, |parser| posing(application(parser)?, as_clause(parser)?))?;
+    run(move |p, goal| {
+        each.iter().try_fold(vec![goal], |goals, pose| p.each(goals, |p, goal| pose.run(p, goal)))
+    })
 }
 
 fn closed_by_bracket(parser: &mut dyn Cursor) -> irisrs_syntax::Result<Expr> {
@@ -111,19 +129,116 @@ fn read_assert(parser: &mut dyn Cursor, reversed: bool) -> Parsed {
         None => (parser.expr(level::TERM)?, as_clause(parser)?),
     };
     let by = by_clause(parser)?;
-    run(move |p, goal| assert(p, goal, &expr, &pattern, by.as_ref(), reversed))
+    run(move |p, goal| {
+        let claimed = claim(p, &goal, &expr)?;
+        assert(p, goal, claimed, &pattern, by.as_ref(), reversed)
+    })
 }
 
-fn have(parser: &mut dyn Cursor) -> Parsed {
-    let pattern =
-        if parser.peek(":") || parser.peek(":=") { Pattern::Any } else { pattern(parser)? };
-    if parser.eat(":=") {
+/// Reads what `have` and `suff` do with their fact.
+fn ssreflect_pattern(parser: &mut dyn Cursor) -> irisrs_syntax::Result<Pattern> {
+    let at_colon = |parser: &dyn Cursor| parser.peek(":") || parser.peek(":=");
+    if !parser.edition().follows_ssreflect() {
+        let start = parser.mark();
+        let plain = if at_colon(parser) { Ok(Pattern::Any) } else { pattern(parser) };
+        if plain.is_ok() && at_colon(parser) {
+            return plain;
+        }
+        parser.rewind(start);
+    }
+    Ok(Pattern::Ssreflect(Arc::new(Intros::before_binders(parser)?)))
+}
+
+/// A variable of `have H x (y : nat) : P`, with its type if that is written.
+type Binder = (Ident, Option<Expr>);
+
+fn binders(parser: &mut dyn Cursor) -> irisrs_syntax::Result<Vec<Binder>> {
+    let mut binders = Vec::new();
+    loop {
+        binders.extend(names(parser).into_iter().map(|name| (name, None)));
+        if !parser.eat("(") {
+            return Ok(binders);
+        }
+        let group = names(parser);
+        parser.expect(":")?;
+        let ty = closed_by_bracket(parser)?;
+        binders.extend(group.into_iter().map(|name| (name, Some(ty.clone()))));
+    }
+}
+
+fn have(parser: &mut dyn Cursor, reversed: bool) -> Parsed {
+    let pattern = if reversed {
+        Pattern::Ssreflect(Arc::new(Intros::before_binders(parser)?))
+    } else {
+        ssreflect_pattern(parser)?
+    };
+    if !reversed && parser.eat(":=") {
         return posing(application(parser)?, pattern);
     }
+    let binders = binders(parser)?;
     parser.expect(":")?;
     let expr = parser.expr(level::TERM)?;
-    let by = parser.peek("by").then(|| parser.simple_tactic()).transpose()?;
-    run(move |p, goal| assert(p, goal, &expr, &pattern, by.as_ref(), false))
+    let by = if parser.eat(":=") {
+        Some(apply::plain_exact(parser)?)
+    } else {
+        parser.peek("by").then(|| parser.simple_tactic()).transpose()?
+    };
+    run(move |p, goal| {
+        let claimed = general_claim(p, &goal, &binders, &expr)?;
+        assert(p, goal, claimed, &pattern, by.as_ref(), reversed)
+    })
+}
+
+/// A new goal for a proposition about new variables, and the fact that it holds of all their values.
+fn general_claim(
+    p: &mut Prover,
+    goal: &Goal,
+    binders: &[Binder],
+    expr: &Expr,
+) -> Result<(Goal, Known)> {
+    let mut inner = goal.clone();
+    let mut vars = Vec::new();
+    for (name, ty) in binders {
+        let ty = match ty {
+            Some(ty) => elaborate_type(p.env.scope, &inner.context, &mut p.store.types, ty)?,
+            None => p.store.types.fresh(false),
+        };
+        let var = p.fresh_var(patterns::unused(&inner, *name)?, ty);
+        inner.context.add_var(var);
+        vars.push(var);
+    }
+    let (mut side, known) = claim(p, &inner, expr)?;
+    if vars.is_empty() {
+        return Ok((side, known));
+    }
+    for var in &mut vars {
+        var.ty = p.store.types.resolve(var.ty);
+        side.context.add_var(*var);
+    }
+    let prop = Term::forall(&vars, known.prop)?;
+    Ok((side, Known { prop, proof: p.step(Step::ForallIntro(vars, known.proof)) }))
+}
+
+/// std++'s `opose proof` and `ospecialize`, whose premises come first. After `*`, all premises of
+/// the fact become goals.
+fn open_fact(parser: &mut dyn Cursor, specializes: bool) -> Parsed {
+    let opens_all = parser.eat("*");
+    let expr = application(parser)?;
+    let pattern = as_clause(parser)?;
+    run(move |p, mut goal| {
+        let mut applied = p.proof(&goal.context, &expr)?;
+        if opens_all {
+            applied = p.open_all(&goal.context, applied)?;
+        }
+        let goals = match expr.spine().0.as_ident().filter(|_| specializes) {
+            Some(name) => {
+                goal.context.set_hyp(p.hyp(&goal, name)?.name, applied.known);
+                vec![goal]
+            }
+            None => patterns::use_pattern(p, goal, applied.known, &pattern, None)?,
+        };
+        Ok([p.settle(applied.premises)?, goals].concat())
+    })
 }
 
 /// A new goal for a proposition, and the fact that it will be.
@@ -136,12 +251,11 @@ fn claim(p: &mut Prover, goal: &Goal, expr: &Expr) -> Result<(Goal, Known)> {
 fn assert(
     p: &mut Prover,
     goal: Goal,
-    expr: &Expr,
+    (side, known): (Goal, Known),
     pattern: &Pattern,
     by: Option<&Tactic>,
     reversed: bool,
 ) -> Outcome {
-    let (side, known) = claim(p, &goal, expr)?;
     let mut parts = [vec![side], patterns::use_pattern(p, goal, known, pattern, None)?];
     if reversed {
         parts.reverse();

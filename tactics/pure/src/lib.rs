@@ -5,7 +5,9 @@
 mod apply;
 mod auto;
 mod cases;
+mod computation;
 mod conditions;
+mod congruence;
 mod connectives;
 mod context;
 mod entailments;
@@ -14,10 +16,14 @@ mod forward;
 mod inversion;
 mod lets;
 mod library;
+mod naming;
 mod patterns;
 mod place;
 mod reduce;
 mod rewrite;
+mod rules;
+mod selection;
+mod ssreflect;
 
 use irisrs_prover::{Cursor, Entry, Tactic};
 use irisrs_syntax::{Expr, Ident, Result, level};
@@ -32,14 +38,15 @@ pub use connectives::{exfalso, explode};
 pub use context::{expose_product, intro_all, intro_premise, intro_var, unmentioned};
 pub use entailments::{Entailments, Move, Rewriting};
 pub use equality::{by_reflexivity, subst_all};
-pub use equality::{clash, close_by_clash, inject, reflexivity, simplify_eq};
+pub use equality::{clash, close_by_clash, inject, inject_by_instance, reflexivity, simplify_eq};
 pub use inversion::invert;
 pub use library::USES;
-pub use patterns::ssreflect_intros;
+pub use naming::sparing;
 pub use patterns::{Pattern, branches, intro_names, intro_pattern, pattern, patterns, use_pattern};
 pub use place::{Places, convert_at, replace_all};
 pub use reduce::simpl;
 pub use rewrite::{abstract_occurrences, first_match};
+pub use ssreflect::ssreflect_intros;
 
 /// The tactics of this crate, by file.
 pub const TACTICS: &[&[Entry]] = &[
@@ -48,7 +55,10 @@ pub const TACTICS: &[&[Entry]] = &[
     forward::TACTICS,
     connectives::TACTICS,
     equality::TACTICS,
+    congruence::TACTICS,
+    rules::TACTICS,
     rewrite::TACTICS,
+    ssreflect::TACTICS,
     reduce::TACTICS,
     cases::TACTICS,
     conditions::TACTICS,

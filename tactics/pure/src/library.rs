@@ -10,6 +10,9 @@ irisrs_prover::library! {
     "prelude.datatypes" {
         constants: bool_decide;
     }
+    "prelude.functions" {
+        lemmas: inj;
+    }
     "prelude.logic" {
         lemmas: I, absurd, conj, eq_false, eq_refl, eq_true, ex_intro, excluded_middle,
             functional_extensionality, iff_and, iff_intro, or_ind, or_introl, or_intror, proj1,

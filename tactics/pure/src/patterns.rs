@@ -1,13 +1,16 @@
 //! Introduction patterns: how a script names, splits or uses what it introduces.
 
+use std::sync::Arc;
+
 use irisrs_kernel::budget::deep;
 use irisrs_kernel::{Name, Term, View};
-use irisrs_prover::{Cursor, Failure, Goal, Known, Outcome, Parsed, Prover, Result, Step, run};
+use irisrs_prover::{Cursor, Failure, Goal, Known, Outcome, Prover, Result, Step};
 use irisrs_syntax::{Error, ErrorKind, Expr, Ident, Span, level};
 
 use crate::cases::{Branches, Elimination};
 use crate::place::Places;
-use crate::{apply, auto, cases, context, equality, reduce, rewrite};
+use crate::ssreflect::Intros;
+use crate::{apply, auto, cases, context, equality, naming, reduce, rewrite};
 
 /// What to do with a variable or a premise that is introduced.
 #[derive(Clone)]
@@ -32,9 +35,11 @@ pub enum Pattern {
     Done,
     /// `/=`.
     Simpl,
+    /// What ssreflect does with it as the first premise of the goal.
+    Ssreflect(Arc<Intros>),
 }
 
-const MAX_NESTING: usize = 500;
+pub(crate) const MAX_NESTING: usize = 500;
 
 /// The patterns that come next, if any.
 pub fn patterns(parser: &mut dyn Cursor) -> irisrs_syntax::Result<Vec<Pattern>> {
@@ -56,12 +61,6 @@ pub fn branches(parser: &mut dyn Cursor) -> irisrs_syntax::Result<Branches> {
         Pattern::Cases(branches) => Ok(branches),
         _ => Err(expected),
     }
-}
-
-/// The patterns after ssreflect's `=>`.
-pub fn ssreflect_intros(parser: &mut dyn Cursor) -> Parsed {
-    let patterns = patterns(parser)?;
-    run(move |p, goal| intro_patterns(p, goal, &patterns))
 }
 
 /// Reads `//`, if it comes next. Of `//=` it leaves `/=`.
@@ -140,9 +139,23 @@ fn nested(parser: &mut dyn Cursor, depth: usize) -> irisrs_syntax::Result<Patter
 
 pub(crate) fn intro_patterns(p: &mut Prover, goal: Goal, patterns: &[Pattern]) -> Outcome {
     let (goal, done) = intro_names(p, goal, patterns.iter())?;
-    patterns[done..].iter().try_fold(vec![goal], |goals, pattern| {
-        p.each(goals, |p, goal| intro_pattern(p, goal, pattern, None))
+    (done..patterns.len()).try_fold(vec![goal], |goals, at| {
+        p.each(goals, |p, goal| intro_before(p, goal, &patterns[at], None, &patterns[at + 1..]))
     })
+}
+
+/// As [`intro_pattern`], and chooses no name that the patterns `later` give.
+pub(crate) fn intro_before<'p>(
+    p: &mut Prover,
+    goal: Goal,
+    pattern: &Pattern,
+    default: Option<Name>,
+    later: impl IntoIterator<Item = &'p Pattern>,
+) -> Outcome {
+    if let Pattern::Name(_) = pattern {
+        return intro_pattern(p, goal, pattern, default);
+    }
+    naming::sparing(p, goal, later, |p, goal| intro_pattern(p, goal, pattern, default))
 }
 
 /// Opens the leading `∀`s in one pass over the goal, as far as `patterns` gives them plain
@@ -184,6 +197,7 @@ pub fn intro_pattern(
     match pattern {
         Pattern::All(premises) => return Ok(vec![context::intro_all(p, goal, *premises)?]),
         Pattern::Done => return auto::try_done(p, goal),
+        Pattern::Ssreflect(intros) => return intros.run(p, goal),
         Pattern::Simpl => {
             return Ok(vec![reduce::simpl(p, goal, &Places::TARGET)?]);
         }
@@ -244,6 +258,10 @@ pub fn use_pattern(
                 .set_hyp(goal.context.fresh_name(default.unwrap_or_else(|| Name::new("H"))), known);
         }
         Pattern::Drop => {}
+        Pattern::Ssreflect(intros) => {
+            let goal = context::revert_known(p, &goal, known)?;
+            return intros.run(p, goal);
+        }
         Pattern::Cases(branches) => {
             return cases::case_on_fact(p, goal, known, &Elimination::cases(branches));
         }
@@ -274,5 +292,5 @@ fn rewrite_by_pattern(p: &mut Prover, goal: Goal, known: Known, backwards: bool)
             return Ok(vec![goal]);
         }
     }
-    rewrite::rewrite_known_in_target(p, goal, known, backwards)
+    rewrite::rewrite_known_in_target(p, goal, known, backwards, &[])
 }

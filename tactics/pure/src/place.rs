@@ -1,8 +1,10 @@
 //! Where a tactic acts: on the goal, or on hypotheses.
 
 use irisrs_kernel::{Name, Term, Theorem};
-use irisrs_prover::{Cursor, Goal, Hyp, Known, Prover, Result, Step, abstract_term, occurs};
+use irisrs_prover::{Cursor, Goal, Hyp, Known, Prover, Result, Step, occurs};
 use irisrs_syntax::Ident;
+
+use crate::rewrite::abstract_occurrences;
 
 /// The goal, or the hypothesis of this name.
 #[derive(Clone, Copy)]
@@ -43,6 +45,11 @@ impl Places {
         }
         let target = if parser.eat("⊢") { parser.eat("*") } else { all || parser.eat("*") };
         Ok(Places { hyps: (!all).then_some(hyps), target })
+    }
+
+    /// Whether only the goal is meant.
+    pub(crate) fn is_target(&self) -> bool {
+        self.target && self.hyps.as_ref().is_some_and(Vec::is_empty)
     }
 
     /// Whether the places were not named one by one, so that a tactic need not apply to each.
@@ -113,17 +120,23 @@ pub fn convert_at(
 }
 
 /// Replaces the left side of a resolved equation by its right side, wherever it is in `places`.
-pub fn replace_all(
+pub fn replace_all(p: &mut Prover, goal: Goal, places: &Places, equation: Known) -> Result<Goal> {
+    replace_occurrences(p, goal, places, equation, &[])
+}
+
+/// As [`replace_all`], for these occurrences at each place, or for all if none is given.
+pub(crate) fn replace_occurrences(
     p: &mut Prover,
     mut goal: Goal,
     places: &Places,
     equation: Known,
+    occurrences: &[u64],
 ) -> Result<Goal> {
     let Some((left, _)) = equation.prop.as_eq() else { return Ok(goal) };
     for place in places.in_goal(p, &goal)? {
         let term = term_at(p, &goal, place)?;
         if occurs(left, term) {
-            let motive = abstract_term(p, left, term)?;
+            let motive = abstract_occurrences(p, left, term, occurrences)?;
             let equation = p.under(motive, equation)?;
             goal = replace_at(p, goal, place, equation)?;
         }

@@ -1,14 +1,15 @@
 //! Replacing a proposition by one that is the same up to unfolding and computing.
 
-use irisrs_kernel::{Const, Origin, Term, Theorem, compute};
+use irisrs_kernel::{Const, Name, Origin, Term, Theorem, compute};
 use irisrs_prover::{
-    Cursor, Entry, Failure, Goal, Known, Parsed, Prover, Reference, Result, Step, Transparency,
-    head_const, is_bookkeeping, is_guarded, rewrite_by, right_side, run, transitive, unfold_head,
+    Cursor, Entry, Failure, Goal, Hyp, Known, Parsed, Prover, Reference, Result, Step,
+    Transparency, abstract_term, head_const, is_bookkeeping, is_guarded, rewrite_by, right_side,
+    run, transitive, unfold_head,
 };
-use irisrs_syntax::{Error, level};
+use irisrs_syntax::{Error, Expr, level};
 
 use crate::place::{Place, Places};
-use crate::{commas, place, rewrite};
+use crate::{application, commas, computation, place, rewrite};
 
 pub(crate) const TACTICS: &[Entry] = &[
     Entry(
@@ -32,11 +33,7 @@ pub(crate) const TACTICS: &[Entry] = &[
         let places = Places::read(parser)?;
         run(move |p, goal| {
             let term = p.term(&goal.context, &expr, None)?;
-            let equation =
-                unfold_head(term)?.ok_or_else(|| p.failure("{} has no definition", &[term]))?;
-            let equation = p.theorem(equation);
-            let back = p.flip(equation)?;
-            Ok(vec![place::replace_all(p, goal, &places, back)?])
+            Ok(vec![fold(p, goal, term, &places)?])
         })
     }),
     Entry("red", "unfolds the head of the goal", |parser| head(parser, 1)),
@@ -45,6 +42,8 @@ pub(crate) const TACTICS: &[Entry] = &[
     }),
     Entry("compute", "unfolds and computes everything", evaluate),
     Entry("vm_compute", "the same as `compute`", evaluate),
+    Entry("native_compute", "the same as `compute`", evaluate),
+    Entry("lazy", "the same as `cbv`", evaluate),
     Entry("cbv", "as `compute`; `cbv [f g]` unfolds only f and g", evaluate),
     Entry(
         "change",
@@ -75,7 +74,26 @@ pub fn simpl(p: &mut Prover, goal: Goal, places: &Places) -> Result<Goal> {
     place::convert_at(p, goal, places, |p, term| p.simpl(term))
 }
 
+/// Reads Coq's names for kinds of reduction. Tells whether any came, and none was `delta`.
+fn keeps_definitions(parser: &mut dyn Cursor) -> bool {
+    let flags = ["beta", "iota", "zeta", "match", "fix", "delta"];
+    let given: Vec<&str> =
+        std::iter::from_fn(|| flags.into_iter().find(|flag| parser.eat(flag))).collect();
+    !given.is_empty() && !given.contains(&"delta")
+}
+
 fn read_simpl(parser: &mut dyn Cursor) -> Parsed {
+    if keeps_definitions(parser) {
+        let places = Places::read(parser)?;
+        let matches = |_: &mut Prover, term| Ok(Some(compute(term, &|_, _| false)?));
+        return run(move |p, goal| Ok(vec![place::convert_at(p, goal, &places, matches)?]));
+    }
+    if parser.eat("-") {
+        return simpl_except(listed(parser)?.unwrap_or_default(), Places::read(parser)?);
+    }
+    if parser.starts_atom() && !parser.peek("[") {
+        return simpl_only(application(parser)?, Places::read(parser)?);
+    }
     let also = listed(parser)?.unwrap_or_default();
     let places = Places::read(parser)?;
     run(move |p, goal| {
@@ -84,8 +102,48 @@ fn read_simpl(parser: &mut dyn Cursor) -> Parsed {
     })
 }
 
+/// `simpl f`: computes in the applications of `f` alone.
+fn simpl_only(expr: Expr, places: Places) -> Parsed {
+    run(move |p, goal| {
+        let term = p.term(&goal.context, &expr, None)?;
+        let head = head_const(term).ok_or_else(|| p.failure("{} applies no constant", &[term]))?;
+        let is_whole = term.ty().as_fun().is_none() && !term.has_meta();
+        let mut simplify = |p: &mut Prover, part: Term| {
+            let is_meant = if is_whole { part == term } else { part.ty().as_fun().is_none() };
+            if is_meant { p.simpl(part) } else { Ok(None) }
+        };
+        let inside = |p: &mut Prover, all| p.bottom_up(all, &|_, c| c == head, &mut simplify);
+        Ok(vec![place::convert_at(p, goal, &places, inside)?])
+    })
+}
+
+/// `cbn -[f g]`: computes with variables in the place of these constants.
+fn simpl_except(kept: Vec<Reference>, places: Places) -> Parsed {
+    run(move |p, goal| {
+        let constant =
+            |name: &Reference| name.constant.or(p.env.scope.constant(name.ident.name.as_str()));
+        let kept: Vec<Const> = kept.iter().filter_map(constant).collect();
+        let simplify = |p: &mut Prover, term: Term| {
+            let is_kept = |part: &Term| part.as_const().is_some_and(|c| kept.contains(&c));
+            let mut hidden = Vec::new();
+            let mut general = term;
+            while let Some(part) = general.subterms(|_| true).find(is_kept) {
+                let var = p.fresh_var(Name::new("f"), part.ty());
+                general = abstract_term(p, part, general)?.app(Term::var(var))?;
+                hidden.push((var, part));
+            }
+            let Some(mut equation) = p.simpl(general)? else { return Ok(None) };
+            for (var, part) in hidden {
+                equation = equation.abstraction(var)?.congruence(&Theorem::refl(part)?)?;
+            }
+            Ok(Some(equation))
+        };
+        Ok(vec![place::convert_at(p, goal, &places, simplify)?])
+    })
+}
+
 fn evaluate(parser: &mut dyn Cursor) -> Parsed {
-    let only = listed(parser)?;
+    let only = if keeps_definitions(parser) { Some(Vec::new()) } else { listed(parser)? };
     let places = Places::read(parser)?;
     run(move |p, goal| {
         let only = only
@@ -98,7 +156,11 @@ fn evaluate(parser: &mut dyn Cursor) -> Parsed {
             Some(only) => only.contains(&constant),
             None => !is_bookkeeping(constant),
         };
-        Ok(vec![place::convert_at(p, goal, &places, |_, term| Ok(Some(compute(term, &unfolds)?)))?])
+        let value = |p: &mut Prover, term| {
+            let by_rules = if only.is_none() { computation::value(p, term, true)? } else { None };
+            Ok(Some(by_rules.map_or_else(|| compute(term, &unfolds), Ok)?))
+        };
+        Ok(vec![place::convert_at(p, goal, &places, value)?])
     })
 }
 
@@ -121,15 +183,17 @@ fn head(parser: &mut dyn Cursor, steps: usize) -> Parsed {
 
 fn change(parser: &mut dyn Cursor) -> Parsed {
     let first = parser.expr(level::TERM)?;
+    let mut at = occurrences(parser);
     let second = parser.eat("with").then(|| parser.expr(level::TERM)).transpose()?;
     let places = Places::read(parser)?;
+    at.extend(occurrences(parser));
     run(move |p, mut goal| {
         if let Some(second) = &second {
             let old = p.term(&goal.context, &first, None)?;
             let new = p.term(&goal.context, second, Some(old.ty()))?;
             let old = rewrite::find_instance(p, &goal, old)?;
             let equation = convertible(p, old, new)?;
-            return Ok(vec![place::replace_all(p, goal, &places, equation)?]);
+            return Ok(vec![place::replace_occurrences(p, goal, &places, equation, &at)?]);
         }
         for place in places.in_goal(p, &goal)? {
             let old = place::term_at(p, &goal, place)?;
@@ -141,7 +205,7 @@ fn change(parser: &mut dyn Cursor) -> Parsed {
     })
 }
 
-fn convertible(p: &mut Prover, old: Term, new: Term) -> Result<Known> {
+pub(crate) fn convertible(p: &mut Prover, old: Term, new: Term) -> Result<Known> {
     if !p.unify(old, new)? {
         return Err(p.failure("{} and {} are not convertible", &[old, new]));
     }
@@ -151,7 +215,7 @@ fn convertible(p: &mut Prover, old: Term, new: Term) -> Result<Known> {
 }
 
 /// The constant that the user has named, which must have a definition.
-fn definition(p: &Prover, reference: Reference) -> Result<Const> {
+pub(crate) fn definition(p: &Prover, reference: Reference) -> Result<Const> {
     let scope = p.env.scope;
     let name = reference.ident;
     let text = name.name.as_str();
@@ -177,23 +241,64 @@ pub(crate) fn unfold(
             .map_err(|failure| failure.at(name.span));
     }
     let constant = definition(p, reference)?;
+    place::convert_at(p, goal, places, |p, term| unfolded(p, constant, term))
+}
+
+/// `⊢ term = …`, with `constant` unfolded wherever it is in `term`.
+pub(crate) fn unfolded(p: &mut Prover, constant: Const, term: Term) -> Result<Option<Theorem>> {
     let guarded =
         p.env.scope.fact(&format!("{}_unfold", constant.name())).filter(|_| is_guarded(constant));
-    place::convert_at(p, goal, places, |p, term| {
-        let mut rule = |_: &mut Prover, part: Term| match guarded {
-            Some(equation) => rewrite_by(equation, part),
-            None if part.as_const().is_some() => unfold_head(part),
-            None => Ok(None),
+    let mut rule = |_: &mut Prover, part: Term| match guarded {
+        Some(equation) => rewrite_by(equation, part),
+        None if part.as_const().is_some() => unfold_head(part),
+        None => Ok(None),
+    };
+    let Some(unfolded) = p.bottom_up(term, &|_, other| other == constant, &mut rule)? else {
+        return Ok(None);
+    };
+    Ok(Some(transitive(&unfolded, &compute(right_side(&unfolded), &|_, _| false)?)?))
+}
+
+/// Undoes the unfolding of `term`, which may lack arguments, wherever that is in `places`.
+pub(crate) fn fold(p: &mut Prover, mut goal: Goal, term: Term, places: &Places) -> Result<Goal> {
+    if term.as_var().is_some() {
+        let hyp = defining_hypothesis(p, &goal, term)?;
+        let back = p.flip(hyp.known)?;
+        goal = place::replace_all(p, goal, places, back)?;
+        goal.context.set_hyp(hyp.name, hyp.known);
+        return Ok(goal);
+    }
+    let folding = |p: &mut Prover, term: Term| -> Result<Known> {
+        let equation =
+            unfold_head(term)?.ok_or_else(|| p.failure("{} has no definition", &[term]))?;
+        let equation = p.theorem(equation);
+        p.flip(equation)
+    };
+    let back = folding(p, term)?;
+    goal = place::replace_all(p, goal, places, back)?;
+    if !p.edition().chooses_as_coq() {
+        return Ok(goal);
+    }
+    for place in places.in_goal(p, &goal)? {
+        let once = |p: &mut Prover, goal: Goal| {
+            let mut applied = term;
+            while let Some((ty, _)) = applied.ty().as_fun() {
+                applied = applied.app(p.meta(Name::new("x"), ty))?;
+            }
+            let back = folding(p, applied)?;
+            // A body that is a variable would match anything, again and again.
+            if back.prop.as_eq().is_some_and(|(body, _)| Prover::is_flexible(body)) {
+                return Ok(vec![goal]);
+            }
+            Ok(vec![rewrite::rewrite_once(p, goal, place, back.into(), false, &[])?.0])
         };
-        let Some(unfolded) = p.bottom_up(term, &|_, other| other == constant, &mut rule)? else {
-            return Ok(None);
-        };
-        Ok(Some(transitive(&unfolded, &compute(right_side(&unfolded), &|_, _| false)?)?))
-    })
+        goal = p.repeat(goal, once)?.remove(0);
+    }
+    Ok(goal)
 }
 
 /// Unfolds some occurrences of a constant, at the type of its first.
-fn unfold_at(
+pub(crate) fn unfold_at(
     p: &mut Prover,
     mut goal: Goal,
     reference: Reference,
@@ -214,11 +319,15 @@ fn unfold_at(
     place::convert_at(p, goal, places, |_, term| Ok(Some(compute(term, &|_, _| false)?)))
 }
 
-/// Rewrites with the equation that `set` made for a variable.
+/// The equation that `set` made for a variable.
+fn defining_hypothesis(p: &Prover, goal: &Goal, var: Term) -> Result<Hyp> {
+    let defines = |hyp: &Hyp| hyp.known.prop.as_eq().is_some_and(|(left, _)| left == var);
+    let hyp = p.hyps(goal)?.into_iter().find(defines);
+    hyp.ok_or_else(|| p.failure("no hypothesis defines {}", &[var]))
+}
+
 fn unfold_variable(p: &mut Prover, mut goal: Goal, var: Term, places: &Places) -> Result<Goal> {
-    let defines = |known: &Known| known.prop.as_eq().is_some_and(|(left, _)| left == var);
-    let hyp = p.hyps(&goal)?.into_iter().find(|hyp| defines(&hyp.known));
-    let hyp = hyp.ok_or_else(|| p.failure("no hypothesis defines {}", &[var]))?;
+    let hyp = defining_hypothesis(p, &goal, var)?;
     goal = place::replace_all(p, goal, places, hyp.known)?;
     goal.context.set_hyp(hyp.name, hyp.known);
     Ok(goal)

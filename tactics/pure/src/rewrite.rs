@@ -1,26 +1,20 @@
-//! Rewriting with equations, in the syntax of Coq and of ssreflect alike. `↔` and `⊣⊢` are
-//! equations, so they rewrite under any connective and any binder.
+//! Finding an instance of an equation, and replacing it. `↔` and `⊣⊢` are equations, so they
+//! rewrite under any connective and any binder.
 
 use irisrs_kernel::budget::{self, deep};
 use irisrs_kernel::{Name, Term, Var, View};
 use irisrs_prover::{
-    Applied, Context, Cursor, Entry, Failure, Goal, Known, Outcome, Parsed, Prover, Reference,
-    Result, Step, Tactic, Transparency, abstract_term, binder_of, head_const, is_assertion_goal,
-    run,
+    Applied, Context, Cursor, Entry, Failure, Goal, Known, Outcome, Parsed, Prover, Result, Step,
+    Transparency, abstract_term, binder_of, conclusion_of, connectives, head_const,
+    is_assertion_goal, run,
 };
-use irisrs_syntax::{Expr, ExprKind, level};
+use irisrs_syntax::level;
 
 use crate::place::{Place, Places};
-use crate::{Entailments, Rewriting, apply, auto, by_clause, names, patterns, place, reduce};
+use crate::selection::Region;
+use crate::{Entailments, Rewriting, apply, auto, by_clause, names, place, reduce};
 
 pub(crate) const TACTICS: &[Entry] = &[
-    Entry(
-        "rewrite",
-        "`rewrite H, <- lemma in H' by t`; also ssreflect's `-H !H ?H /def /= //`",
-        rewrite,
-    ),
-    Entry("erewrite", "the same as `rewrite`", rewrite),
-    Entry("setoid_rewrite", "the same as `rewrite`", rewrite),
     Entry("replace", "`replace a with b in H by t`: rewrites, and asks for `b = a`", replace),
     Entry(
         "autorewrite",
@@ -34,87 +28,12 @@ pub(crate) const TACTICS: &[Entry] = &[
     ),
 ];
 
-enum Item {
-    Rule(Rule),
-    Unfold(Reference),
-    Simpl,
-    Done,
-}
-
-struct Rule {
-    expr: Expr,
-    backwards: bool,
-    /// How often it must apply, and how often it may.
-    times: (u64, u64),
-    /// Which occurrences of the first instance, from 1; all if empty.
-    occurrences: Vec<u64>,
-    /// Whether it follows the item before it with only a space between them.
-    adjacent: bool,
-}
-
-fn item(parser: &mut dyn Cursor, adjacent: bool) -> irisrs_syntax::Result<Option<Item>> {
-    let start = parser.pos();
-    if patterns::eat_done(parser) {
-        return Ok(Some(Item::Done));
-    }
-    if parser.eat("/=") {
-        return Ok(Some(Item::Simpl));
-    }
-    if parser.eat("/") {
-        return Ok(Some(Item::Unfold(parser.reference()?)));
-    }
-    let backwards = !parser.eat("->") && (parser.eat("<-") || parser.eat("-"));
-    let before_count = parser.mark();
-    let count = parser.number().ok().filter(|_| parser.peek("!") || parser.peek("?"));
-    if count.is_none() {
-        parser.rewind(before_count);
-    }
-    let times = match ["!", "?"].into_iter().position(|mark| parser.eat(mark)) {
-        Some(0) => (count.unwrap_or(1), count.unwrap_or(u64::MAX)),
-        Some(_) => (0, count.unwrap_or(u64::MAX)),
-        None => (1, 1),
-    };
-    let mut occurrences = Vec::new();
-    if !parser.peek("{[") && parser.eat("{") {
-        occurrences.extend(std::iter::from_fn(|| parser.number().ok()));
-        parser.expect("}")?;
-    }
-    let plain = parser.pos() == start;
-    if plain && adjacent && (parser.peek("[") || !parser.starts_atom()) {
-        return Ok(None);
-    }
-    let expr = parser.expr(level::ATOM)?;
-    Ok(Some(Item::Rule(Rule { expr, backwards, times, occurrences, adjacent: adjacent && plain })))
-}
-
-fn rewrite(parser: &mut dyn Cursor) -> Parsed {
-    let mut items: Vec<Item> = Vec::new();
-    loop {
-        let adjacent = !items.is_empty() && !parser.eat(",") && !parser.eat("with");
-        let Some(item) = item(parser, adjacent)? else { break };
-        items.push(item);
-    }
-    let mut places = Places::read(parser)?;
-    if parser.peek("at") {
-        let occurrences = reduce::occurrences(parser);
-        items.iter_mut().for_each(|item| {
-            if let Item::Rule(rule) = item {
-                rule.occurrences.clone_from(&occurrences)
-            }
-        });
-        if parser.peek("in") {
-            places = Places::read(parser)?;
-        }
-    }
-    let by = by_clause(parser)?;
-    run(move |p, goal| rewrite_items(p, goal, &items, &places, by.as_ref()))
-}
-
 fn replace(parser: &mut dyn Cursor) -> Parsed {
     let old = parser.expr(level::TERM)?;
     parser.expect("with")?;
     let new = parser.expr(level::TERM)?;
     let places = Places::read(parser)?;
+    let at = reduce::occurrences(parser);
     let by = by_clause(parser)?;
     run(move |p, goal| {
         let old = p.term(&goal.context, &old, None)?;
@@ -122,8 +41,9 @@ fn replace(parser: &mut dyn Cursor) -> Parsed {
         let old = find_instance(p, &goal, old)?;
         let side = p.subgoal(&goal.context, Term::equals(p.resolve(new)?, old)?);
         let equation = p.flip(Known { prop: side.target, proof: side.hole })?;
-        let replace =
-            |p: &mut Prover, goal| Ok(vec![place::replace_all(p, goal, &places, equation)?]);
+        let replace = |p: &mut Prover, goal| {
+            Ok(vec![place::replace_occurrences(p, goal, &places, equation, &at)?])
+        };
         let mut goals = p.progress(goal, replace).map_err(|failure| {
             if failure.is_fatal() { failure } else { p.failure("{} does not occur", &[old]) }
         })?;
@@ -152,94 +72,15 @@ fn same_key(mut pattern: Term, mut term: Term) -> bool {
 /// A rule's instance as a proof that a term equals another, and the rule's premises.
 type Rewritten = Option<(Known, Vec<Goal>)>;
 
-fn rewrite_items(
-    p: &mut Prover,
-    goal: Goal,
-    items: &[Item],
-    places: &Places,
-    by: Option<&Tactic>,
-) -> Outcome {
-    let mut main = Some(goal);
-    let mut side = Vec::new();
-    let mut items = items.iter().peekable();
-    while let Some(item) = items.next() {
-        let Some(goal) = main.take() else { break };
-        main = match item {
-            Item::Unfold(name) => Some(reduce::unfold(p, goal, *name, places)?),
-            Item::Simpl => Some(reduce::simpl(p, goal, places)?),
-            Item::Done => {
-                side = p.each(side, auto::try_done)?;
-                auto::try_done(p, goal)?.pop()
-            }
-            Item::Rule(rule) => {
-                // In `rewrite lemma x H`, x is an argument, and H is the next rule.
-                let mut args = Vec::new();
-                let is_argument = |item: &&Item| matches!(item, Item::Rule(next) if next.adjacent && p.is_term(&goal.context, &next.expr));
-                while let Some(Item::Rule(next)) = items.next_if(is_argument) {
-                    args.push(next.expr.clone());
-                }
-                let (goal, premises) =
-                    rewrite_rule(p, goal, rule, &args, places).map_err(|f| f.at(rule.expr.span))?;
-                side.extend(premises);
-                Some(goal)
-            }
-        };
-    }
-    if let Some(by) = by {
-        side.drain(..).try_for_each(|goal| by.solve(p, goal))?;
-    }
-    Ok(main.into_iter().chain(side).collect())
-}
-
-fn rewrite_rule(
-    p: &mut Prover,
-    mut goal: Goal,
-    rule: &Rule,
-    args: &[Expr],
-    places: &Places,
-) -> Result<(Goal, Vec<Goal>)> {
-    let mut side = Vec::new();
-    let mut missed = None;
-    let mut any = false;
-    for place in places.in_goal(p, &goal)? {
-        if matches!((place, &rule.expr.kind), (Place::Hyp(name), ExprKind::Ident(own)) if name == *own && places.is_open())
-        {
-            continue;
-        }
-        let mut count = 0;
-        while count < rule.times.1 {
-            budget::spend(50)?;
-            let once = |p: &mut Prover| {
-                let applied = p.proof_applied(&goal.context, &rule.expr, args)?;
-                rewrite_once(p, goal.clone(), place, applied, rule.backwards, &rule.occurrences)
-            };
-            match p.atomically(once) {
-                Ok((next, premises)) => {
-                    side.extend(premises);
-                    (goal, count, any) = (next, count + 1, true);
-                }
-                Err(failure)
-                    if failure.is_fatal() || (count < rule.times.0 && !places.is_open()) =>
-                {
-                    return Err(failure);
-                }
-                Err(failure) => {
-                    missed = Some(failure);
-                    break;
-                }
-            }
-        }
-    }
-    missed.filter(|_| !any && rule.times.0 > 0).map_or(Ok((goal, side)), Err)
-}
-
 pub(crate) fn rewrite_known_in_target(
     p: &mut Prover,
     goal: Goal,
     known: Known,
     backwards: bool,
+    occurrences: &[u64],
 ) -> Outcome {
-    let (goal, premises) = rewrite_once(p, goal, Place::Target, known.into(), backwards, &[])?;
+    let (goal, premises) =
+        rewrite_once(p, goal, Place::Target, known.into(), backwards, occurrences)?;
     Ok([vec![goal], premises].concat())
 }
 
@@ -281,6 +122,7 @@ pub(crate) fn rewrite_once(
     backwards: bool,
     occurrences: &[u64],
 ) -> Result<(Goal, Vec<Goal>)> {
+    let rule = expose_entailment(p, &goal.context, rule)?;
     if matches!(place, Place::Target)
         && let Some((goal, premises)) = (p.given::<Entailments>()?.rewrite)(
             p,
@@ -307,6 +149,64 @@ pub(crate) fn rewrite_once(
         place::replace_at(p, goal, place, equation)?,
         p.settle([rule.premises, premises].concat())?,
     ))
+}
+
+fn is_entailment(rule: Term) -> bool {
+    head_const(conclusion_of(rule)) == Some(connectives().entails)
+}
+
+/// The entailment that a rule is defined as, as by a class. Any other rule stays as it is.
+fn expose_entailment(p: &mut Prover, context: &Context, rule: Applied) -> Result<Applied> {
+    let is_plain = |prop: Term| is_entailment(prop) || conclusion_of(prop).as_eq().is_some();
+    if is_plain(rule.known.prop) {
+        return Ok(rule);
+    }
+    let unfold = |p: &mut Prover| {
+        let mut applied = Applied { known: rule.known, premises: rule.premises.clone() };
+        while !is_plain(applied.known.prop) {
+            applied = p.open_all(context, applied)?;
+            let Some(known) = p.unfold_known(applied.known)? else { return Ok(None) };
+            applied.known = known;
+        }
+        Ok(is_entailment(applied.known.prop).then_some(applied))
+    };
+    Ok(p.search(unfold)?.unwrap_or(rule))
+}
+
+/// As [`rewrite_once`], in a part of what is at `place`.
+pub(crate) fn rewrite_region(
+    p: &mut Prover,
+    goal: Goal,
+    (place, region): (Place, Region),
+    rule: Applied,
+    backwards: bool,
+    occurrences: &[u64],
+) -> Result<(Goal, Vec<Goal>)> {
+    let rule = expose_entailment(p, &goal.context, rule)?;
+    let site = Site { rule: rule.known, backwards, occurrences };
+    let is_one_way = is_entailment(rule.known.prop);
+    let (opened, pattern) = if is_one_way {
+        let opened = p.open_all(&goal.context, rule.known.into())?;
+        let known = p.as_entailment(opened.known)?;
+        (Applied { known, ..opened }, known.prop.spine().1[usize::from(backwards)])
+    } else {
+        site.open(p, &goal.context)?
+    };
+    let instance = if region.is_exact {
+        p.unify(pattern, region.part)?.then_some(region.part)
+    } else {
+        first_match(p, pattern, region.part)?
+    };
+    let instance =
+        instance.ok_or_else(|| p.failure("{} does not match in {}", &[pattern, region.part]))?;
+    let known = Known { prop: p.resolve(opened.known.prop)?, ..opened.known };
+    let premises = [rule.premises, opened.premises].concat();
+    if is_one_way {
+        return rewrite_once(p, goal, place, Applied { known, premises }, backwards, occurrences);
+    }
+    let equation = site.at(p, known, instance, region.part)?;
+    let equation = p.under(p.resolve(region.around)?, equation)?;
+    Ok((place::replace_at(p, goal, place, equation)?, p.settle(premises)?))
 }
 
 /// `λ x, term`, with `x` for these occurrences of `part`, or for all if none is given.
@@ -358,12 +258,25 @@ fn replace_some(
 
 /// Unifies `pattern` with the first subterm that it matches, and gives that.
 pub fn first_match(p: &mut Prover, pattern: Term, term: Term) -> Result<Option<Term>> {
+    first_match_where(p, pattern, term, &|_| Ok(true))
+}
+
+/// As [`first_match`], and passes over a match unless `accept` likes it.
+fn first_match_where(
+    p: &mut Prover,
+    pattern: Term,
+    term: Term,
+    accept: &dyn Fn(&mut Prover) -> Result<bool>,
+) -> Result<Option<Term>> {
+    let succeeded = |result: &Result<bool>| matches!(result, Ok(true));
     let usable =
         |part: &Term| part.loose() == 0 && same_key(pattern, *part) && !Prover::is_flexible(*part);
     let candidates: Vec<Term> = term.subterms(|_| true).filter(usable).collect();
     budget::spend(u64::from(term.size()) / 4)?;
     for &part in &candidates {
-        if p.unify_with(Transparency::None, pattern, part)? {
+        let fits =
+            |p: &mut Prover| Ok(p.unify_with(Transparency::None, pattern, part)? && accept(p)?);
+        if p.undo_unless(fits, succeeded)? {
             return Ok(Some(part));
         }
     }
@@ -371,7 +284,7 @@ pub fn first_match(p: &mut Prover, pattern: Term, term: Term) -> Result<Option<T
         .iter()
         .filter(|_| matches!(pattern.view(), View::App(..)) && !Prover::is_flexible(pattern))
     {
-        if p.unify_arguments(pattern, part)? {
+        if p.undo_unless(|p| Ok(p.unify_arguments(pattern, part)? && accept(p)?), succeeded)? {
             return Ok(Some(part));
         }
     }
@@ -427,14 +340,32 @@ impl Site<'_> {
     /// Rewrites an instance that mentions no bound variable.
     fn here(&self, p: &mut Prover, context: &Context, term: Term) -> Result<Rewritten> {
         let (Applied { known, premises }, pattern) = self.open(p, context)?;
-        let Some(instance) = first_match(p, pattern, term)? else { return Ok(None) };
+        let classes: Vec<&Goal> = premises.iter().filter(|goal| p.is_class(goal.target)).collect();
+        let mut instance = None;
+        if !classes.is_empty() && p.edition().chooses_as_coq() {
+            let has_instances = |p: &mut Prover| {
+                let goals = classes.iter().copied().cloned().collect();
+                Ok(p.undo_unless(|p| p.settle(goals), |_| false)?.is_empty())
+            };
+            instance = first_match_where(p, pattern, term, &has_instances)?;
+        }
+        if instance.is_none() {
+            instance = first_match(p, pattern, term)?;
+        }
+        let Some(instance) = instance else { return Ok(None) };
+        Ok(Some((self.at(p, known, instance, term)?, premises)))
+    }
+
+    /// That `term` equals itself with `instance` replaced, which is the left side of `rule`.
+    fn at(&self, p: &mut Prover, rule: Known, instance: Term, term: Term) -> Result<Known> {
         let instance = p.resolve(instance)?;
         let term = p.resolve(term)?;
-        let Some((_, new)) = p.resolve(known.prop)?.as_eq() else { return Ok(None) };
+        let sides = p.resolve(rule.prop)?.as_eq();
+        let (_, new) = sides.ok_or_else(|| p.failure("{} is no equation", &[rule.prop]))?;
         let prop = Term::equals(instance, new)?;
-        let equation = Known { prop, proof: p.step(Step::Convert(known.proof, prop)) };
+        let equation = Known { prop, proof: p.step(Step::Convert(rule.proof, prop)) };
         let motive = abstract_occurrences(p, instance, term, self.occurrences)?;
-        Ok(Some((p.under(motive, equation)?, premises)))
+        p.under(motive, equation)
     }
 
     /// Rewrites under the first binder where the rule applies.

@@ -13,7 +13,7 @@ irisrs_prover::library! {
             or_intror, proj1, proj2;
     }
     "prelude.numbers.nonlinear" {
-        lemmas: nia_product, nia_sign, nia_squares;
+        lemmas: lia_natural_power, lia_power, nia_product, nia_sign, nia_squares;
     }
     "prelude.numbers.operations" {
         constants: Nat_mul = "Nat.mul", Nat_pow = "Nat.pow", Z_pow = "Z.pow";

@@ -26,8 +26,11 @@ impl Reader<'_> {
     /// meaning, the one that reads furthest is taken, and of equals the latest.
     pub(super) fn named(&mut self, word: Ident) -> Result<Tree> {
         let env = self.next_text().map_or(self.frame().env, |text| &text.env);
+        let mut definitions = self.definitions_in(env, word.name);
+        // A tactic hides the notations before it, so the library may gain one for its name.
+        let hidden = definitions.iter().rposition(|it| !it.is_notation()).unwrap_or(0);
         let (notations, plain): (Vec<_>, Vec<_>) =
-            self.definitions_in(env, word.name).into_iter().partition(Definition::is_notation);
+            definitions.drain(hidden..).partition(Definition::is_notation);
         let sibling =
             env.home.iter().flat_map(|home| &home.siblings).position(|&it| it == word.name);
         let callee = sibling.map(Callee::Sibling).or(plain.into_iter().next().map(Callee::Defined));
@@ -46,7 +49,7 @@ impl Reader<'_> {
                 (_, Err(error)) if error.kind == ErrorKind::Limit => false,
                 (Err(error), _) if error.kind == ErrorKind::Limit => true,
                 (Ok(_), Ok(_)) => self.pos() >= best_end.1,
-                (Err(new), Err(old)) => new.span.start >= old.span.start,
+                (Err(new), Err(old)) => new.span.start > old.span.start,
                 (tree, _) => tree.is_ok(),
             };
             if is_better {

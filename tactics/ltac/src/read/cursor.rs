@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use irisrs_kernel::Name;
 use irisrs_prover::{Cursor, Inline, Mark, Parsed, Tactic};
-use irisrs_syntax::{Error, Expr, ExprKind, Ident, Level, Parser, Result, Span, Values};
+use irisrs_syntax::{Edition, Error, Expr, ExprKind, Ident, Level, Parser, Result, Span, Values};
 
 use super::reader::{NO_BINDING, Reader, Variable};
 use crate::run;
@@ -98,6 +98,10 @@ impl Values for Closing<'_, '_> {
 }
 
 impl Cursor for Reader<'_> {
+    fn edition(&self) -> Edition {
+        self.language.scope.edition()
+    }
+
     fn pos(&self) -> usize {
         self.frames.iter().map(|frame| frame.parser.pos()).sum()
     }

@@ -37,6 +37,8 @@ impl Reader<'_> {
             loop {
                 if reader.eat(";") {
                     rest.push(reader.continuation()?);
+                } else if reader.peek("=>") && reader.edition().follows_ssreflect() {
+                    rest.push(Continuation::Arrow(reader.built_in()?));
                 } else if reader.peek("=>") {
                     rest.push(Continuation::Each(reader.built_in()?));
                 } else if rest.is_empty() {
@@ -81,21 +83,47 @@ impl Reader<'_> {
         }
         let start = self.mark();
         if self.eat("last") {
-            let after = self.mark();
-            if self.eat("first") && !self.peek("[") {
-                return Ok(Continuation::LastToFirst);
-            }
-            self.rewind(after);
-            return Ok(Continuation::OnLast(self.simple_tree()?));
+            return match self.reordering("first", Continuation::LastToFirst) {
+                Some(reordering) => Ok(reordering),
+                None => Ok(Continuation::OnLast(self.simple_tree()?)),
+            };
         }
         if self.eat("first") && !self.peek("[") {
-            if self.eat("last") {
-                return Ok(Continuation::FirstToLast);
-            }
-            return Ok(Continuation::OnFirst(self.simple_tree()?));
+            return match self.reordering("last", Continuation::FirstToLast) {
+                Some(reordering) => Ok(reordering),
+                None => Ok(Continuation::OnFirst(self.simple_tree()?)),
+            };
         }
         self.rewind(start);
         Ok(Continuation::Each(self.simple_tree()?))
+    }
+
+    /// Reads the rest of `last n first` or `first n last`, whose second word is `word`.
+    fn reordering(&mut self, word: &str, moved: fn(usize) -> Continuation) -> Option<Continuation> {
+        let start = self.mark();
+        let count = self.number().ok();
+        if !self.eat(word) || self.peek("[") {
+            self.rewind(start);
+            return None;
+        }
+        Some(match count {
+            None if self.edition().follows_ssreflect() => Continuation::Reverse,
+            count => moved(count.unwrap_or(1) as usize),
+        })
+    }
+
+    /// Reads an atom. As in ssreflect, a `=>` after it belongs to it alone.
+    fn atom_with_arrows(&mut self) -> Result<Tree> {
+        let start = self.pos();
+        let atom = self.atom()?;
+        let mut arrows = Vec::new();
+        while self.edition().follows_ssreflect() && self.peek("=>") {
+            arrows.push(Continuation::Arrow(self.built_in()?));
+        }
+        if arrows.is_empty() {
+            return Ok(atom);
+        }
+        Ok(self.tree(start, Kind::Action(Action::Then(Box::new(atom), arrows))))
     }
 
     /// `[t | u .. | v]`: a tactic for each goal, where the one before `..` takes any number.
@@ -125,9 +153,9 @@ impl Reader<'_> {
         self.nesting += 1;
         let choices = self.guarded(|reader| {
             let mut earlier = Vec::new();
-            let mut last = reader.atom()?;
+            let mut last = reader.atom_with_arrows()?;
             while reader.eat("||") {
-                earlier.push(std::mem::replace(&mut last, reader.atom()?));
+                earlier.push(std::mem::replace(&mut last, reader.atom_with_arrows()?));
             }
             Ok((earlier, last))
         });
@@ -169,15 +197,7 @@ impl Reader<'_> {
                 Action::TryIf(Box::new([test, yes, self.simple_tree()?]))
             }
             "repeat" => Action::Repeat(inner(self)?),
-            "do" => {
-                let expected = self.error("a number");
-                let is_number =
-                    self.next_variable().is_some() || self.parser().clone().number().is_ok();
-                Action::Do(
-                    self.word_argument().filter(|_| is_number).ok_or(expected)?,
-                    inner(self)?,
-                )
-            }
+            "do" => self.repetition()?,
             "progress" => Action::Progress(inner(self)?),
             "first" => Action::First(self.alternatives()?),
             "solve" => Action::Solve(self.alternatives()?),
@@ -185,6 +205,44 @@ impl Reader<'_> {
             "assert_fails" => Action::Assert(false, inner(self)?),
             _ => return Ok(None),
         }))
+    }
+
+    /// What follows `do`: a number, or ssreflect's `?`, `!`, `n?`, `n!`, and then what to repeat.
+    fn repetition(&mut self) -> Result<Action> {
+        let start = self.pos();
+        let expected = self.error("a number");
+        let is_number = self.next_variable().is_some() || self.parser().clone().number().is_ok();
+        if is_number {
+            let count = self.word_argument().ok_or(expected)?;
+            let may_fail = !self.eat("!") && self.eat("?");
+            let mut body = self.repeated()?;
+            if may_fail {
+                body = Box::new(self.tree(start, Kind::Action(Action::Try(body))));
+            }
+            return Ok(Action::Do(count, body));
+        }
+        if self.eat("?") {
+            return Ok(Action::Repeat(self.repeated()?));
+        }
+        if self.peek("[") {
+            return Ok(Action::First(self.alternatives()?));
+        }
+        self.eat("!").then_some(()).ok_or(expected)?;
+        let before = self.mark();
+        let once = self.repeated()?;
+        self.rewind(before);
+        let more = Kind::Action(Action::Repeat(self.repeated()?));
+        Ok(Action::Then(once, vec![Continuation::Each(self.tree(start, more))]))
+    }
+
+    /// A tactic, or `[t | u]` for the first of these that succeeds.
+    fn repeated(&mut self) -> Result<Box<Tree>> {
+        if !self.peek("[") {
+            return self.simple_tree().map(Box::new);
+        }
+        let start = self.pos();
+        let choices = self.guarded(Reader::alternatives)?;
+        Ok(Box::new(self.tree(start, Kind::Action(Action::First(choices)))))
     }
 
     fn alternatives(&mut self) -> Result<Vec<Tree>> {

@@ -1,7 +1,7 @@
 //! The tactics that act on the goal: built-in ones, and the ways to combine them.
 
 use irisrs_kernel::budget;
-use irisrs_prover::{Failure, Goal, Outcome, Prover, Result};
+use irisrs_prover::{Among, Failure, Goal, Outcome, Prover, Result};
 use irisrs_syntax::Span;
 
 use super::{calls, messages, misuse, tactic};
@@ -112,8 +112,17 @@ fn go_on(p: &mut Prover, next: &Continuation, env: &Environment, mut goals: Vec<
             let goal = p.refresh(goals[position].clone())?;
             goals.splice(position..=position, tactic(p, tree, env, goal)?);
         }
-        Continuation::FirstToLast => goals.rotate_left(1),
-        Continuation::LastToFirst => goals.rotate_right(1),
+        Continuation::Arrow(tree) => {
+            let mut among = Among { position: 0, count: goals.len() };
+            return p.each(goals, |p, goal| {
+                p.note(&goal, among);
+                among.position += 1;
+                tactic(p, tree, env, goal)
+            });
+        }
+        Continuation::FirstToLast(count) => goals.rotate_left(count % (last + 1)),
+        Continuation::LastToFirst(count) => goals.rotate_right(count % (last + 1)),
+        Continuation::Reverse => goals.reverse(),
         Continuation::Dispatch { tactics, repeated, span } => {
             let chosen = spread(tactics, *repeated, goals.len());
             let chosen = chosen.ok_or_else(|| miscount(tactics.len(), goals.len(), *span))?;

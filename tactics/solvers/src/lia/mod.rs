@@ -5,6 +5,7 @@
 //! What refutes them is then proved by [`certify`].
 
 mod certify;
+mod constructors;
 mod linear;
 mod normalise;
 mod omega;
@@ -65,6 +66,10 @@ fn arithmetic(p: &mut Prover, goal: Goal, method: Method) -> Outcome {
     if method != Method::Ring {
         hypotheses.extend(p.hyps(&goal)?.into_iter().map(|hyp| hyp.known));
     }
+    if p.edition().proves_more() {
+        let laws = constructors::injectivity(p, &hypotheses)?;
+        hypotheses.extend(laws);
+    }
     let mut search = Search::new(p);
     let verdict = search.decide(&hypotheses, method == Method::Nonlinear)?;
     let Search { problem, facts, derivation, refutations, products, .. } = search;
@@ -119,16 +124,27 @@ fn counterexample(
         }
     }
     let opaque = matches!(problem.formulas[&denial], Formula::Opaque(..));
-    let message = match (opaque, target.as_const() == Some(k.falsity), values.is_empty()) {
-        (true, _, true) => "{} is not about numbers, and no hypotheses contradict each other",
-        (true, _, false) => "{} is not about numbers, and the hypotheses can hold: take ",
-        (_, true, false) => "{} does not follow, as the hypotheses can hold: take ",
-        (_, _, true) => "{} does not follow",
-        (_, _, false) => "{} does not follow: it is false for ",
+    // Only if nothing was taken as unknown do the values refute the goal.
+    let is_unread =
+        |formula: &Formula| matches!(formula, Formula::Opaque(prop, _) if prop.as_var().is_none());
+    let is_sure = terms[1..].iter().all(|term| term.as_var().is_some())
+        && !problem.formulas.values().any(is_unread);
+    let is_absurd = target.as_const() == Some(k.falsity);
+    let message = match (opaque, is_sure, values.is_empty()) {
+        (true, _, true) => "{} is not about numbers, and arithmetic finds no contradiction",
+        (true, _, false) => "{} is not about numbers, and arithmetic does not rule out ",
+        (_, false, true) => "found no proof of {} by arithmetic",
+        (_, false, false) => "found no proof of {}: arithmetic does not rule out ",
+        (_, true, true) => "{} does not follow",
+        (_, true, false) if is_absurd => "{} does not follow, as the hypotheses can hold: take ",
+        (_, true, false) => "{} does not follow: it is false for ",
     };
     let failure = p.failure(message.to_owned() + &values.join(", "), &terms);
-    match terms[1..].iter().all(|term| term.as_var().is_some()) {
-        true => failure,
-        false => failure.hint("a term that is not arithmetic counts as an unknown; `simpl`, `unfold` or `rewrite` may show more of it"),
+    if is_sure || opaque {
+        return failure;
     }
+    failure.hint(
+        "a term or a fact that is not arithmetic counts as unknown; \
+         `simpl`, `unfold` or `rewrite` may show more of it",
+    )
 }

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use irisrs_kernel::{Term, Theorem};
+use irisrs_kernel::{Term, Theorem, builtin};
 use irisrs_prover::{Result, conclusion_of};
 use num_bigint::BigInt;
 
@@ -56,6 +56,25 @@ impl Problem<'_> {
         row.unknowns().map(|unknown| self.monomials[unknown].degree()).max().unwrap_or(0)
     }
 
+    /// `y - z`, for each two of the products `x * y` and `x * z`. Its sign orders them.
+    fn differences(&self, products: &[Monomial]) -> Result<Vec<Term>> {
+        let k = builtin();
+        let both_ways = |monomial: &Monomial| match monomial.0[..] {
+            [x, y] => vec![(x, y), (y, x)],
+            _ => Vec::new(),
+        };
+        let pairs: Vec<(usize, usize)> =
+            products.iter().take(FACTORS).flat_map(both_ways).collect();
+        let mut differences = Vec::new();
+        for &(x, y) in &pairs {
+            for &(_, z) in pairs.iter().filter(|&&(shared, z)| shared == x && y < z) {
+                let negated = k.int_mul.apply(&[Term::int(-1), self.atoms[z]])?;
+                differences.push(k.int_add.apply(&[self.atoms[y], negated])?);
+            }
+        }
+        Ok(differences)
+    }
+
     /// The terms that instantiate [`PRODUCT`] for two inequalities.
     pub(super) fn factors(&self, inequalities: [Term; 2]) -> Vec<Term> {
         let sides = |prop| match self.formulas[&prop] {
@@ -92,13 +111,13 @@ impl Search<'_, '_> {
             Some(Err(Stop::OutOfFuel)) | None => return Ok(Verdict::Satisfied(branch.model)),
             Some(Ok(_)) => {}
         }
-        for atom in factors {
+        let mut signed: Vec<Term> = factors.iter().map(|&atom| self.problem.atoms[atom]).collect();
+        if self.prover.edition().proves_more() {
+            signed.extend(self.problem.differences(&nonlinear)?);
+        }
+        for term in signed {
             if branch.disjunctions.is_empty() {
-                let sign = self.law_as_fact(law(
-                    self.prover,
-                    library::nia_sign,
-                    &[self.problem.atoms[atom]],
-                )?)?;
+                let sign = self.law_as_fact(law(self.prover, library::nia_sign, &[term])?)?;
                 if let Some(verdict) = self.assume(&mut branch, sign)? {
                     return Ok(verdict);
                 }

@@ -72,6 +72,16 @@ pub(super) fn law(p: &Prover, name: Lemma, terms: &[Term]) -> Result<Theorem> {
     Ok(p.fact(name)?.theorem.forall_elim(terms)?)
 }
 
+/// What is known of the sign of `term`, if it is a power and the library has got that far.
+fn law_of_power(p: &Prover, term: Term) -> Result<Option<Theorem>> {
+    let (name, operands) = match term.args_of(builtin().of_nat) {
+        Some([natural]) => (library::lia_natural_power, library::Nat_pow.args_in::<2>(natural)),
+        None => (library::lia_power, library::Z_pow.args_in(term)),
+    };
+    let operands = operands.filter(|_| p.fact(name).is_ok());
+    operands.map(|operands| law(p, name, &operands)).transpose()
+}
+
 fn is_arithmetic(constant: Const) -> bool {
     let k = builtin();
     [k.succ, k.int_add, k.int_mul, k.int_opp, k.int_div, k.of_nat, k.to_nat].contains(&constant)
@@ -225,6 +235,8 @@ impl<'a> Problem<'a> {
                 _ => library::lia_quotient,
             };
             self.laws.push(law(p, name, &[a, b])?);
+        } else if p.edition().proves_more() {
+            self.laws.extend(law_of_power(p, term)?);
         }
         self.atoms.push(term);
         let atom = self.atoms.len() - 1;

@@ -82,6 +82,10 @@ impl Tableau<'_, '_> {
             branch.pending.extend(parts.iter().map(|part| fact.gives(part.prop, part.proof)));
             return Ok(None);
         }
+        if let Some(part) = pure::inject_by_instance(self.p, &branch.context, known)? {
+            branch.pending.push(fact.gives(part.prop, part.proof));
+            return Ok(None);
+        }
         let (known, from) = match gives_way(left, right) {
             true => (known, left),
             false => (self.p.flip(known)?, right),

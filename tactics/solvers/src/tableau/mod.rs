@@ -67,7 +67,7 @@ impl Tableau<'_, '_> {
         let shown: Vec<Term> =
             literals.iter().take(SHOWN).map(|fact| fact.statement()).collect::<Result<_>>()?;
         let message = match shown.len() {
-            0 => "the goal does not follow from the hypotheses".to_owned(),
+            0 => "found no proof of the goal from the hypotheses".to_owned(),
             count => format!(
                 "cannot rule out that {}{}{{}}{}",
                 vec!["{}"; count - 1].join(", "),

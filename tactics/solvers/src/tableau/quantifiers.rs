@@ -184,8 +184,10 @@ impl Tableau<'_, '_> {
 
     /// Adds the instances that the new terms suggest. Tells whether there were any.
     pub(super) fn instantiate(&mut self, branch: &mut Branch) -> Result<bool> {
+        // At first, a fact about sets is used only for the members that are given, which are few.
+        let is_free = self.logic == Logic::Sets && branch.effort == 0;
         for position in (0..branch.universals.len()).rev() {
-            if branch.instances_left == 0
+            if (branch.instances_left == 0 && !is_free)
                 || branch.universals[position].tried == Some(branch.terms.len())
             {
                 continue;
@@ -195,8 +197,9 @@ impl Tableau<'_, '_> {
             for (value, age) in self.candidates(branch, &universal)? {
                 self.spend(10)?;
                 let prop = universal.predicate.app(value)?;
-                if branch.instances_left > 0 && !branch.known.get(&prop).is_some_and(|f| f.holds) {
-                    branch.instances_left -= 1;
+                let is_allowed = is_free || branch.instances_left > 0;
+                if is_allowed && !branch.known.get(&prop).is_some_and(|fact| fact.holds) {
+                    branch.instances_left = branch.instances_left.saturating_sub(1);
                     let proof = self.p.step(Step::ForallElim(universal.fact.proof, vec![value]));
                     let age = universal.fact.age.max(age + 1);
                     branch.pending.push(Fact { age, ..universal.fact.gives(prop, proof) });
