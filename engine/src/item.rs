@@ -117,3 +117,29 @@ impl Item {
         })
     }
 }
+
+/// An item of a module, and where it stands among the inner modules of that.
+#[derive(Clone, Copy)]
+pub(crate) struct Member<'a> {
+    pub item: &'a Item,
+    /// The number of inner modules around it.
+    pub depth: usize,
+    /// The full name of the innermost module around it.
+    pub home: Name,
+}
+
+/// The `items` of the module `name`, each with its place.
+pub(crate) fn members<'a>(
+    name: Name,
+    items: impl IntoIterator<Item = &'a Item>,
+) -> impl Iterator<Item = Member<'a>> {
+    let mut around = Vec::new();
+    items.into_iter().map(move |item| {
+        match item {
+            Item::Begin(inner) => around.push(*inner),
+            Item::End => _ = around.pop(),
+            _ => {}
+        }
+        Member { item, depth: around.len(), home: around.last().copied().unwrap_or(name) }
+    })
+}

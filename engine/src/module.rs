@@ -186,7 +186,7 @@ impl Module {
         let known = |module: &Arc<Module>| world.applied.contains(&module.address());
         for module in Module::closure(std::slice::from_ref(self), known) {
             world.applied.insert_mut(module.address());
-            module.items().iter().for_each(|item| world.apply(item));
+            world.apply_all(module.name, module.items());
         }
     }
 

@@ -7,17 +7,21 @@
 use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
-use irisrs_kernel::budget;
+use irisrs_kernel::{Name, budget};
 use irisrs_syntax::{Declaration, Edition};
 use rpds::VectorSync;
 
-use crate::item::{Item, Target};
+use crate::item::{Item, Member, Target, members};
 use crate::module::Module;
 use crate::world::World;
+
+/// The inner modules that the kernel has begun, and that the prelude goes on with.
+const BUILT_IN_MODULES: [&str; 2] = ["Z", "Nat"];
 
 /// What is in force at the start of a script in `edition`.
 pub(crate) fn starting_world(prelude: Option<&Arc<Module>>, edition: Edition) -> World {
     let mut world = match prelude {
+        None if edition.imports_as_coq() => initial_world(),
         None => World::initial(),
         Some(prelude) if edition.imports_as_coq() => opened_world(prelude).clone(),
         Some(prelude) => prelude.world().clone(),
@@ -26,33 +30,46 @@ pub(crate) fn starting_world(prelude: Option<&Arc<Module>>, edition: Edition) ->
     world
 }
 
+fn initial_world() -> World {
+    let mut world = World::initial();
+    BUILT_IN_MODULES.iter().for_each(|module| world.scope.qualify_built_in(module, 1));
+    world
+}
+
 fn opened_world(module: &Arc<Module>) -> &World {
     module.opened_world.get_or_init(|| {
-        let mut world = World::initial();
+        let mut world = initial_world();
         let required = std::slice::from_ref(module);
-        open(&mut world, required, &VectorSync::new_sync(), &[module.target()]);
+        let nothing = Script { name: module.name, items: &VectorSync::new_sync() };
+        open(&mut world, required, nothing, &[module.target()]);
         world
     })
 }
 
+/// The running script, as far as it has come.
+#[derive(Clone, Copy)]
+pub(crate) struct Script<'a> {
+    pub name: Name,
+    pub items: &'a VectorSync<Item>,
+}
+
 /// Loads the `required` modules with all that they require, and then opens `targets` in order.
-/// `own` has the items of the running script.
-pub(crate) fn open(
-    world: &mut World,
-    required: &[Arc<Module>],
-    own: &VectorSync<Item>,
-    targets: &[Target],
-) {
+pub(crate) fn open(world: &mut World, required: &[Arc<Module>], own: Script, targets: &[Target]) {
     let files = Module::closure(required, |_| false);
     let positions = files.iter().enumerate().map(|(at, file)| (file.fingerprint, at)).collect();
     let modules = Modules { files, positions, own };
-    let (opened, members) = modules.plan(targets);
+    let (opened, plan) = modules.plan(targets);
 
     for file in &modules.files {
         if !world.applied.contains(&file.address()) {
             world.applied.insert_mut(file.address());
             let will_be_opened = opened.contains(&file.target());
-            load(world, file.items(), !will_be_opened);
+            load(world, file.name, file.items(), !will_be_opened);
+        }
+    }
+    for module in BUILT_IN_MODULES {
+        if opened.iter().any(|target| target.inner.is_some_and(|name| name.base() == module)) {
+            world.scope.qualify_built_in(module, 0);
         }
     }
     // Overloaded meanings and hints add up, so they first come in the order of their dependencies.
@@ -67,22 +84,24 @@ pub(crate) fn open(
             }
         }
     }
-    for Member { item, depth } in members {
-        if depth > 0 {
-            declare_qualified(world, item, depth);
-        } else if may_hide(item) {
-            world.apply(item);
+    for member in plan {
+        world.qualify_tactics(member, member.depth);
+        if member.depth > 0 {
+            declare_qualified(world, member.item, member.depth);
+        } else if may_hide(member.item) {
+            world.apply(member.item);
         }
     }
 }
 
-/// Puts the global hints among the `items` of one module in force, and their qualified `names`.
-pub(crate) fn load(world: &mut World, items: &[Item], names: bool) {
-    for Member { item, depth } in nested(items.iter()) {
+/// Puts the global hints among the `items` of the module `name` in force, and if `with_names`,
+/// their qualified names.
+pub(crate) fn load(world: &mut World, name: Name, items: &[Item], with_names: bool) {
+    for member @ Member { item, depth, .. } in members(name, items) {
         match item {
-            Item::Hint(hint) if hint.defines_tactic() => {}
+            Item::Hint(hint) if hint.defines_tactic() => world.qualify_tactics(member, depth + 1),
             Item::Hint(_) | Item::Broken(_) => world.apply(item),
-            _ if names => declare_qualified(world, item, depth + 1),
+            _ if with_names => declare_qualified(world, item, depth + 1),
             _ => {}
         }
     }
@@ -116,32 +135,13 @@ fn may_hide(item: &Item) -> bool {
     }
 }
 
-/// An item of a module, and the number of inner modules around it.
-#[derive(Clone, Copy)]
-struct Member<'a> {
-    item: &'a Item,
-    depth: usize,
-}
-
-fn nested<'a>(items: impl Iterator<Item = &'a Item>) -> impl Iterator<Item = Member<'a>> {
-    let mut depth = 0;
-    items.map(move |item| {
-        match item {
-            Item::Begin(_) => depth += 1,
-            Item::End => depth -= 1,
-            _ => {}
-        }
-        Member { item, depth }
-    })
-}
-
 /// The modules that a script can open.
 struct Modules<'a> {
     /// Each comes after those that it requires.
     files: Vec<&'a Arc<Module>>,
     /// The position among `files` of each fingerprint.
     positions: HashMap<usize, usize>,
-    own: &'a VectorSync<Item>,
+    own: Script<'a>,
 }
 
 impl<'a> Modules<'a> {
@@ -154,16 +154,16 @@ impl<'a> Modules<'a> {
     /// A script may have several blocks of one name, which together are one module.
     fn members(&self, target: Target) -> Vec<Member<'a>> {
         let all: Vec<Member> = match self.files.get(self.position(&target)) {
-            Some(file) => nested(file.items().iter()).collect(),
-            None => nested(self.own.iter()).collect(),
+            Some(file) => members(file.name, file.items()).collect(),
+            None => members(self.own.name, self.own.items).collect(),
         };
         let Some(inner) = target.inner else { return all };
         let mut members = Vec::new();
         let mut block_depth = None;
-        for Member { item, depth } in all {
+        for member @ Member { item, depth, .. } in all {
             block_depth = block_depth.filter(|block_depth| depth >= *block_depth);
             if let Some(block_depth) = block_depth {
-                members.push(Member { item, depth: depth - block_depth });
+                members.push(Member { depth: depth - block_depth, ..member });
             } else if matches!(item, Item::Begin(name) if *name == inner) {
                 block_depth = Some(depth);
             }
@@ -188,7 +188,7 @@ impl<'a> Modules<'a> {
                 Step::Open(target) if seen.insert(target) => {
                     opened.push(target);
                     pending.extend(self.members(target).into_iter().map(|member| match member {
-                        Member { item: Item::Export(exported), depth: 0 } => {
+                        Member { item: Item::Export(exported), depth: 0, .. } => {
                             Step::Open(Target { file: exported.file.or(target.file), ..*exported })
                         }
                         _ => Step::Apply(member),

@@ -7,7 +7,7 @@ use irisrs_syntax::{Declaration, Fact, Scope};
 use irisrs_tactics::{Env, Hints};
 use rpds::{HashTrieSetSync, ListSync};
 
-use crate::item::{Item, Target};
+use crate::item::{Item, Member, Target, members};
 
 /// What is in force. A clone shares nearly everything.
 #[derive(Clone)]
@@ -60,10 +60,35 @@ impl World {
         });
     }
 
+    /// Puts all `items` of the module `name` in force, as edition 1 does.
+    pub(crate) fn apply_all(&mut self, name: Name, items: &[Item]) {
+        for member in members(name, items) {
+            self.apply(member.item);
+            self.qualify_tactics(member, 1);
+        }
+    }
+
+    /// Lets the tactics that `member` defines be called by their qualified names: by each that has
+    /// at least this many `qualifiers`.
+    pub(crate) fn qualify_tactics(&mut self, member: Member, qualifiers: usize) {
+        if let Item::Hint(hint) = member.item
+            && hint.defines_tactic()
+        {
+            for module in endings(member.home.as_str()).skip(qualifiers.saturating_sub(1)) {
+                self.hints.declare_in(module, hint);
+            }
+        }
+    }
+
     /// Whether `written` may mean something whose failure has been reported.
     pub(crate) fn is_broken(&self, written: &str) -> bool {
         self.broken.iter().any(|name| ends_in(name.as_str(), written))
     }
+}
+
+/// `c`, `b.c` and `a.b.c`, for the name `a.b.c`.
+pub(crate) fn endings(name: &str) -> impl Iterator<Item = &str> {
+    name.rmatch_indices('.').map(|(dot, _)| &name[dot + 1..]).chain([name])
 }
 
 /// Whether the last parts of the qualified name `name` are `suffix`.

@@ -71,6 +71,13 @@ impl Hints {
         }
     }
 
+    /// Lets the tactics that `hint` defines be called with `module` before their names.
+    pub fn declare_in(&mut self, module: &str, hint: &Hint) {
+        if let Kind::Tactics(declared) = &hint.0 {
+            self.definitions.declare_in(module, declared);
+        }
+    }
+
     /// The names of the tactics that scripts have defined, in order.
     pub fn user_tactics(&self) -> Vec<&'static str> {
         self.definitions.names()

@@ -53,6 +53,15 @@ impl Sandbox {
         self.write(name, format!("Unset Prelude. {text}"))
     }
 
+    /// Makes `folder` a package that is named after it.
+    pub fn package(&self, folder: &str, edition: u32, dependencies: &str) -> &Sandbox {
+        let name = folder.rsplit('/').next().unwrap();
+        let manifest = format!(
+            "[package]\nname = \"{name}\"\nedition = {edition}\n[dependencies]\n{dependencies}\n"
+        );
+        self.write(&format!("{folder}/irisrs.toml"), manifest)
+    }
+
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command.current_dir(self.path("")).env("IRISRS_CACHE_DIR", self.cache());
@@ -65,7 +74,17 @@ impl Sandbox {
     }
 
     pub fn pipe(&self, line: &str, input: &str) -> Run {
-        finish(self.command(PROGRAM).args(line.split_whitespace()), input)
+        self.pipe_in("", line, input)
+    }
+
+    /// As [`Sandbox::run`], with `folder` as the current directory.
+    pub fn run_in(&self, folder: &str, line: &str) -> Run {
+        self.pipe_in(folder, line, "")
+    }
+
+    pub fn pipe_in(&self, folder: &str, line: &str, input: &str) -> Run {
+        let mut command = self.command(PROGRAM);
+        finish(command.current_dir(self.path(folder)).args(line.split_whitespace()), input)
     }
 }
 
@@ -102,6 +121,11 @@ impl Run {
     pub fn complains(&self, text: &str) -> &Run {
         assert!(self.err.contains(text), "`{text}` is not in the errors:\n{}", self.err);
         self
+    }
+
+    /// What each `Compute` has given.
+    pub fn values(&self) -> Vec<&str> {
+        self.out.lines().filter_map(|line| line.strip_prefix("= ")).collect()
     }
 
     pub fn objects(&self) -> Vec<Value> {

@@ -11,11 +11,13 @@ use std::sync::Arc;
 use irisrs_kernel::Name;
 use irisrs_syntax::{Span, sentences};
 
+use crate::command::Verb;
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::identity::Identity;
 use crate::module::Imports;
 use crate::script::{MAX_ERRORS, Runner};
-use crate::session::{Sentence, Session, Verb, is_interrupted};
+use crate::sentence::Sentence;
+use crate::session::{Session, is_interrupted};
 
 /// How many states inside one proof are kept. Each holds a copy of the proof.
 const TRAIL: usize = 64;

@@ -125,7 +125,7 @@ impl<'a> Graph<'a> {
         if let Some(start) = path.iter().position(|visit| visit.location == target) {
             let cycle = path[start..].iter().chain([&path[start]]);
             return Err(ImportError::Cycle {
-                modules: cycle.map(|visit| visit.identity.name).collect(),
+                modules: cycle.map(|visit| visit.identity.path).collect(),
             });
         }
         self.admits(&target)?;

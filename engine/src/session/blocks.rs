@@ -98,7 +98,7 @@ impl Session {
             self.apply_section(block.first_item);
         } else {
             self.mark(Item::End);
-            self.apply_module(block.first_item);
+            self.apply_module(self.qualify(name.as_str()), block.first_item);
         }
         if self.in_section() {
             for view in &views {
@@ -132,17 +132,18 @@ impl Session {
         }
     }
 
-    /// Applies the items of the module that has just ended.
-    fn apply_module(&mut self, first_item: usize) {
+    /// Applies the items of the module `name`, which has just ended.
+    fn apply_module(&mut self, name: Name, first_item: usize) {
         let items = self.items_from(first_item);
+        // All but its own `Begin` and `End`.
+        let inside = &items[1..items.len() - 1];
         let mut hiding: HashSet<&str> =
             items.iter().filter_map(Item::name).map(Name::base).collect();
         if self.edition().imports_as_coq() {
-            // All but the `Begin` and the `End` of the module itself.
-            opening::load(&mut self.world, &items[1..items.len() - 1], true);
+            opening::load(&mut self.world, name, inside, true);
         } else {
             hiding.retain(|name| self.knows(name));
-            items.iter().for_each(|item| self.world.apply(item));
+            self.world.apply_all(name, inside);
         }
         if !hiding.is_empty() {
             self.uncover(&hiding, first_item);

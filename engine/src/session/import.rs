@@ -10,7 +10,7 @@ use crate::diagnostic::{Diagnostic, Kind};
 use crate::header::{Opening, is_coq_library, required};
 use crate::item::{Item, Target};
 use crate::module::{Import, ImportError, Imports, Module};
-use crate::opening;
+use crate::opening::{self, Script};
 use crate::world::ends_in;
 
 impl Session {
@@ -38,7 +38,8 @@ impl Session {
     /// Loads all that has been required, and opens `targets`. In edition 1, to load is to open.
     pub(super) fn open_modules(&mut self, targets: &[Target]) {
         if self.edition().imports_as_coq() {
-            opening::open(&mut self.world, &self.imported, &self.items, targets);
+            let own = Script { name: self.identity.name, items: &self.items };
+            opening::open(&mut self.world, &self.imported, own, targets);
         } else {
             self.imported.iter().for_each(|module| module.apply_to(&mut self.world));
         }

@@ -32,19 +32,18 @@ use irisrs_syntax::{
 };
 use rpds::{HashTrieMapSync, HashTrieSetSync, ListSync, VectorSync};
 
-use crate::command::keywords;
+use crate::command::{Verb, keywords};
 use crate::diagnostic::{Diagnostic, Kind};
+use crate::header::unsets_prelude;
 use crate::identity::Identity;
 use crate::item::Item;
 use crate::module::{Imports, Module};
 use crate::opening::starting_world;
+use crate::sentence::Sentence;
 use crate::world::World;
 use blocks::Block;
 use proving::Proving;
 
-pub(crate) use crate::command::Verb;
-pub(crate) use crate::header::unsets_prelude;
-pub(crate) use crate::sentence::Sentence;
 pub(crate) use bookmark::Bookmark;
 pub use decide::Decision;
 pub(crate) use names::Sort;

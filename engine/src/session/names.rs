@@ -24,8 +24,14 @@ impl Session {
     pub(crate) fn completions(&self, before: &str, word: &str) -> Vec<(String, Sort)> {
         let mut names: Vec<(&str, Sort)> = Vec::new();
         let locals = self.local_names();
-        if before.starts_with("Require") {
-            names.extend(irisrs_proofs::MODULES.iter().map(|(name, _)| (*name, Sort::Module)));
+        if let Some(package) = required_from(before) {
+            let importable = self.identity.neighbours.iter().filter(|neighbour| {
+                neighbour.from.map(Name::as_str) == package && neighbour.better_path.is_none()
+            });
+            names.extend(importable.map(|neighbour| (neighbour.written.as_str(), Sort::Module)));
+            if package.is_none() {
+                names.extend(irisrs_proofs::MODULES.iter().map(|(name, _)| (*name, Sort::Module)));
+            }
             names.extend([("Import", Sort::Command), ("Export", Sort::Command)]);
         } else if !word.is_empty() {
             for full in self.scope().names().map(Name::as_str) {
@@ -65,5 +71,14 @@ impl Session {
         let global = scope.fact(name).map(|fact| fact.name);
         let global = global.or_else(|| scope.constant(name).map(|constant| constant.name()));
         global.or_else(|| scope.type_con(name).map(|con| con.name()))
+    }
+}
+
+/// If `line` has come to the modules of a `Require`, what follows its `From`, if it has one.
+fn required_from(line: &str) -> Option<Option<&str>> {
+    match line.split_whitespace().collect::<Vec<_>>()[..] {
+        ["Require", ..] => Some(None),
+        ["From", package, "Require", ..] => Some(Some(package)),
+        _ => None,
     }
 }

@@ -1,5 +1,6 @@
 //! Hints for a name or a symbol that exists in a module that is not imported.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use irisrs_kernel::Name;
@@ -8,10 +9,13 @@ use super::Session;
 use crate::catalogue::{self, Neighbour, Wanted};
 use crate::item::Item;
 use crate::module::{Import, ImportError, Module};
-use crate::world::ends_in;
+use crate::world::{endings, ends_in};
 
 /// A name that is shorter than this is more likely a local one than one of the library.
 const SHORTEST_GLOBAL: usize = 3;
+
+/// The most other meanings of a name that a hint lists.
+const MAX_NAMESAKES: usize = 4;
 
 impl Session {
     /// How to get `wanted`, which the hint calls `what`.
@@ -30,7 +34,8 @@ impl Session {
     pub(super) fn hiding_in_cycle(&self, import: &Import) -> Option<String> {
         let Err(ImportError::Cycle { modules }) = import else { return None };
         let is_in_cycle = |neighbour: &&Neighbour| {
-            modules.iter().any(|module| ends_in(module.as_str(), &neighbour.module))
+            neighbour.from.is_none()
+                && modules.iter().any(|module| ends_in(module.as_str(), &neighbour.written))
         };
         let mut members = self.identity.neighbours.iter().filter(is_in_cycle);
         members.find_map(|member| self.hiding_of(&member.written))
@@ -51,24 +56,20 @@ impl Session {
 
     /// `name` has been loaded, but needs a qualifier.
     fn hint_for_loaded(&self, name: &str) -> Option<String> {
-        if self.scope().has_name(name) {
+        if !self.edition().imports_as_coq() || self.scope().has_name(name) {
             return None;
         }
-        let full_name = |item: &Item| match item {
-            Item::Repeated(_) => None,
-            _ => item.name().filter(|full| ends_in(full.as_str(), name)),
+        let declares = |item: &Item| {
+            let full = item.name().filter(|_| !matches!(item, Item::Repeated(_)));
+            full.is_some_and(|full| ends_in(full.as_str(), name))
         };
-        if let Some(full) = self.items.iter().rev().find_map(full_name) {
-            return self.hint_for_inner(name, full);
-        }
         let files = Module::closure(&self.imported, |_| false);
-        let (file, full) = files
-            .into_iter()
-            .rev()
-            .find_map(|file| Some((file, file.items().iter().rev().find_map(full_name)?)))?;
-        if self.is_open(file) {
-            return self.hint_for_inner(name, full);
-        }
+        let file = files.into_iter().rfind(|file| file.items().iter().any(declares));
+        let Some(file) =
+            file.filter(|file| !self.is_open(file) && !self.items.iter().any(declares))
+        else {
+            return self.hint_for_inner(name);
+        };
         let module = file.name.as_str();
         let mut neighbours = self.identity.neighbours.iter();
         let neighbour = neighbours.find(|neighbour| neighbour.module == module);
@@ -83,14 +84,24 @@ impl Session {
         ))
     }
 
-    fn hint_for_inner(&self, name: &str, full: Name) -> Option<String> {
-        let full = full.as_str();
-        let mut spellings = full.rmatch_indices('.').map(|(dot, _)| &full[dot + 1..]);
-        let spelling = spellings.find(|spelling| self.scope().has_name(spelling))?;
-        let module = spelling.strip_suffix(name)?.strip_suffix('.')?;
-        Some(format!(
-            "`{name}` is in the module `{module}`: write `{spelling}`, or `Import {module}.` first"
-        ))
+    /// `name` is in one or more inner modules.
+    fn hint_for_inner(&self, name: &str) -> Option<String> {
+        let shortest = |full: Name| {
+            endings(full.as_str()).find(|it| ends_in(it, name) && self.scope().has_name(it))
+        };
+        let namesakes = self.scope().names().filter(|full| ends_in(full.as_str(), name));
+        let spellings: BTreeSet<&str> = namesakes.filter_map(shortest).collect();
+        let mut spellings = spellings.into_iter();
+        let first = spellings.next()?;
+        let module = first.strip_suffix(name)?.strip_suffix('.')?;
+        let mut hint = format!(
+            "`{name}` is in the module `{module}`: write `{first}`, or `Import {module}.` first"
+        );
+        let others: Vec<&str> = spellings.take(MAX_NAMESAKES).collect();
+        if !others.is_empty() {
+            hint += &format!("\nit may also be `{}`", others.join("` or `"));
+        }
+        Some(hint)
     }
 
     fn hint_for_neighbour(&self, wanted: Wanted, what: &str) -> Option<String> {

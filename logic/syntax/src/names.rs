@@ -81,6 +81,17 @@ impl<T: Clone> Names<T> {
         }
     }
 
+    /// Adds each entry whose name is `wanted` anew, in place of the old one.
+    pub fn requalify(&mut self, wanted: impl Fn(Name) -> bool, qualifiers: usize) {
+        let entries = self.0.values().flatten().filter(|entry| wanted(entry.name));
+        for Entry { name, value, .. } in entries.cloned().collect::<Vec<_>>() {
+            if let Some(entries) = self.0.get_mut(name.base()) {
+                entries.retain(|other| other.name != name);
+                entries.push(Entry { name, qualifiers, value });
+            }
+        }
+    }
+
     /// Adds an entry that shadows none, and that has a spelling of its own. If all of `name` means
     /// another entry, that spelling has `script.` in front.
     pub fn insert_behind(&mut self, name: Name, value: T) {

@@ -170,6 +170,16 @@ impl Scope {
         self.terms.insert_qualified(name, qualifiers, meanings);
     }
 
+    /// Has the kernel's names in `module`, such as `Z.add`, need this many `qualifiers`.
+    pub fn qualify_built_in(&mut self, module: &str, qualifiers: usize) {
+        let is_member = |name: Name| {
+            let path = name.as_str().trim_start_matches("builtin.");
+            path.split_once('.').is_some_and(|(home, _)| home == module)
+        };
+        self.terms.requalify(is_member, qualifiers);
+        self.facts.requalify(is_member, qualifiers);
+    }
+
     /// Names the constant or the type that `declaration` declares, and changes the meaning of no
     /// text: where its short name is taken, it goes by a qualified one.
     pub fn declare_behind(&mut self, declaration: &Declaration) {

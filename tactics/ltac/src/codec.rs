@@ -78,6 +78,7 @@ fn write_group(group: &Group, positions: &Positions, out: &mut Writer) {
         out.list(&home.callees, |out, callee| {
             out.number(positions[&Arc::as_ptr(&callee.group)]);
             out.number(callee.position);
+            out.name(callee.name);
         });
     });
 }
@@ -88,8 +89,9 @@ fn read_group(input: &mut Reader, earlier: &[Arc<Group>]) -> Result<Arc<Group>> 
     let callee = |input: &mut Reader| {
         let group = earlier.get(input.number()?).ok_or(Error::DamagedArchive)?.clone();
         let position = input.number()?;
+        let name = input.name()?;
         let exists = position < group.members.len();
-        exists.then_some(Definition { group, position }).ok_or(Error::DamagedArchive)
+        exists.then_some(Definition { group, position, name }).ok_or(Error::DamagedArchive)
     };
     let binds_late = input.flag()?;
     let meanings = input.list(|input| Ok((Excerpt::read(input)?, input.list(callee)?)))?.pop();

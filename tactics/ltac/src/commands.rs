@@ -158,6 +158,7 @@ impl<'a> Draft<'a> {
         let text = bodies.join(" ");
         let excerpt = Excerpt::new(self.language.scope, &text, &|name| self.locals.contains(&name));
         let mut words: Vec<&str> = text.split(|c: char| !is_in_word(c)).collect();
+        words.extend(text.split(|c: char| !is_in_word(c) && c != '.'));
         words.sort_unstable();
         words.dedup();
         let callees =

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock, Weak};
 
 use irisrs_kernel::{Const, Name};
 use irisrs_prover::{Hints, Tactic};
-use irisrs_syntax::{Excerpt, Result, Scope};
+use irisrs_syntax::{Excerpt, Result, Scope, qualified};
 use rpds::HashTrieMapSync;
 
 use crate::tree::Tree;
@@ -84,6 +84,8 @@ pub(crate) struct Home {
 pub(crate) struct Definition {
     pub group: Arc<Group>,
     pub position: usize,
+    /// What it is called by: the name of its member, which may have modules before it.
+    pub name: Name,
 }
 
 impl Member {
@@ -140,6 +142,10 @@ pub(crate) fn siblings(members: &[Member]) -> Vec<Name> {
 }
 
 impl Definition {
+    pub fn new(group: Arc<Group>, position: usize) -> Definition {
+        Definition { name: group.members[position].name, group, position }
+    }
+
     pub fn member(&self) -> &Member {
         &self.group.members[self.position]
     }
@@ -185,7 +191,7 @@ impl Definitions {
     /// Puts a declaration in force: here, or in `hints`.
     pub fn declare(&mut self, declared: &Declared, hints: &mut Hints) {
         for position in 0..declared.group.members.len() {
-            let definition = Definition { group: declared.group.0.clone(), position };
+            let definition = Definition::new(declared.group.0.clone(), position);
             let Some((databases, key)) = &declared.hint else {
                 self.add(definition);
                 continue;
@@ -199,8 +205,19 @@ impl Definitions {
         }
     }
 
+    /// Lets the tactics of `declared` be called with `module` before their names.
+    pub fn declare_in(&mut self, module: &str, declared: &Declared) {
+        for position in 0..declared.group.members.len() {
+            let definition = Definition::new(declared.group.0.clone(), position);
+            if declared.names_tactic() && !definition.is_notation() {
+                let name = qualified(module, definition.name.as_str());
+                self.add(Definition { name, ..definition });
+            }
+        }
+    }
+
     fn add(&mut self, definition: Definition) {
-        let name = definition.member().name;
+        let name = definition.name;
         let mut all = self.named(name).to_vec();
         all.retain(|earlier| !definition.replaces(earlier));
         all.push(definition);
@@ -215,6 +232,7 @@ impl Definitions {
     /// The first word of each, in order.
     pub fn names(&self) -> Vec<&'static str> {
         let mut names: Vec<&str> = self.0.keys().map(|name| name.as_str()).collect();
+        names.retain(|name| !name.contains('.'));
         names.sort_unstable();
         names
     }

@@ -7,11 +7,14 @@ use irisrs_syntax::{Span, sentences};
 
 use crate::cli::output::{Reporter, complain, count, say};
 use crate::cli::{Status, check, progress};
+use crate::command::Verb;
 use crate::diagnostic::{Diagnostic, Kind};
+use crate::header::unsets_prelude;
 use crate::module::Imports;
 use crate::project::{Project, read};
 use crate::script::Header;
-use crate::session::{Bookmark, Sentence, Session, Verb, is_interrupted, unsets_prelude};
+use crate::sentence::Sentence;
+use crate::session::{Bookmark, Session, is_interrupted};
 use crate::source::Source;
 
 const REPORTER: Reporter = Reporter { json: false, allow_admitted: true };

@@ -15,9 +15,7 @@ impl Reader<'_> {
     /// The user's tactic and notations that begin with `name` in `env`, oldest first.
     pub(super) fn definitions_in(&self, env: &Environment, name: Name) -> Vec<Definition> {
         match &env.home {
-            Some(home) => {
-                home.callees.iter().filter(|it| it.member().name == name).cloned().collect()
-            }
+            Some(home) => home.callees.iter().filter(|it| it.name == name).cloned().collect(),
             None => self.language.definitions.named(name).to_vec(),
         }
     }

@@ -61,7 +61,7 @@ pub(super) fn call(
         &Callee::Sibling(position) => {
             let group = env.home.as_ref().and_then(|home| home.group.upgrade());
             let group = group.ok_or_else(|| misuse("this tactic is no longer defined"))?;
-            Value::of_code(Code::Defined(Definition { group, position }))
+            Value::of_code(Code::Defined(Definition::new(group, position)))
         }
         // In the first edition, a tactic may call one that is defined after it.
         Callee::Unknown(name) if let Some(later) = plain_definition(p, name.name)? => {
