@@ -50,8 +50,9 @@ impl<'a> Env<'a> {
         store: &mut Store,
         work: impl FnOnce(&mut Prover) -> T,
     ) -> T {
-        let given: [&dyn Any; 5] = [
+        let given: [&dyn Any; 6] = [
             &SideConditions(irisrs_pure::side_condition),
+            &irisrs_proofmode::CLASSES,
             &irisrs_proofmode::ENTAILMENTS,
             &irisrs_programs::PROGRAMS,
             &*TABLE,

@@ -81,6 +81,10 @@ impl Proof {
             return self.close_brace(span);
         }
         if self.goals.is_empty() {
+            let only_tidies = ["auto", "eauto", "trivial"].contains(&text);
+            if only_tidies && env.scope.edition().allows_auto_without_goal() {
+                return Ok(());
+            }
             let hint = self.what_next().unwrap_or_else(|| "end the proof with `Qed`".to_owned());
             return Err(refusal(span, "there is no goal left here").with_hint(hint));
         }

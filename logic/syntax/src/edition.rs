@@ -121,4 +121,52 @@ impl Edition {
     pub fn honours_proof_using(self) -> bool {
         self != Edition::First
     }
+
+    /// Whether the instances with the premise `SecondEdition` count. They let `iFrame`, `iCombine`,
+    /// `iNext` and `done` get further, and so change the goals that these leave.
+    pub fn has_further_instances(self) -> bool {
+        self != Edition::First
+    }
+
+    /// Whether `iFrame` chooses witnesses, starts with the newest hypothesis, and closes a goal
+    /// that computes to `emp`. Otherwise only a hypothesis that is named gets a witness.
+    pub fn frames_as_iris(self) -> bool {
+        self != Edition::First
+    }
+
+    /// Whether an intuitionistic wand whose premise is proved from no spatial hypothesis, as by
+    /// `"[]"`, has an intuitionistic result. Otherwise the result is spatial.
+    pub fn keeps_results_intuitionistic(self) -> bool {
+        self != Edition::First
+    }
+
+    /// Whether `%_` is one pattern, and `%` names a variable after its binder inside `⌜…⌝` or a
+    /// modality too. Otherwise `%_` is `%` and `_`, and that variable is called `x`.
+    pub fn reads_patterns_as_iris(self) -> bool {
+        self != Edition::First
+    }
+
+    /// Whether `iInv` and `iMod` leave a side condition that they cannot prove as a goal. Otherwise
+    /// they fail.
+    pub fn leaves_side_conditions(self) -> bool {
+        self != Edition::First
+    }
+
+    /// Whether a `wp_` tactic puts the premises of its rule first and tries `lia` on them, and
+    /// `wp_store` passes a `;` under `SWP`. Otherwise the premises come last, and the `;` stays.
+    pub fn steps_as_iris(self) -> bool {
+        self != Edition::First
+    }
+
+    /// Whether a bare `auto`, `eauto` or `trivial` does nothing where no goal is left, as when the
+    /// tactic before it has got further than Coq's would. Otherwise it is an error there.
+    pub fn allows_auto_without_goal(self) -> bool {
+        self != Edition::First
+    }
+
+    /// Whether `iObtain` refuses an invariant of `nroot` in a goal with a source thread. Otherwise
+    /// it is made, and the source can only delay while it is open.
+    pub fn refuses_root_invariant_beside_source(self) -> bool {
+        self != Edition::First
+    }
 }

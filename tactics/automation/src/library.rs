@@ -40,7 +40,10 @@ irisrs_prover::library! {
         constants: set_difference, set_intersection;
     }
     "program_logic.invariants" {
-        constants: IntoInv;
+        constants: IntoInv, inv;
+    }
+    "program_logic.namespaces" {
+        constants: nroot;
     }
     "proofmode.classes" {
         constants: FromAssumption, FromExist, FromOr, FromSep, IntoExist, IntoIntuitionistic,

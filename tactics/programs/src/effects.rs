@@ -2,13 +2,15 @@
 //! where `R`, the `∀` and `R'` may each be missing: `R` is taken from a hypothesis, and `R'` is put
 //! back under its name.
 
-use irisrs_kernel::Term;
+use irisrs_kernel::{Term, builtin};
 use irisrs_proofmode as proofmode;
 use irisrs_proofmode::{Pattern, in_proof_mode};
 use irisrs_prover::{
-    Cursor, Entry, Goal, Known, Leaf, Outcome, Parsed, Prover, Result, connectives, leaves,
+    Cursor, Entry, Failure, Goal, Known, Leaf, Outcome, Parsed, Prover, Result, connectives,
+    head_const, leaves,
 };
 use irisrs_pure as pure;
+use irisrs_syntax::Span;
 
 use crate::focus::Program;
 use crate::payment::{Names, Payer};
@@ -20,7 +22,10 @@ pub(crate) const TACTICS: &[Entry] = &[
         named_effect(parser, "wp_alloc", "allocation", names)
     }),
     Entry("wp_load", "reads a cell", |parser| read_effect(parser, "wp_load", "load")),
-    Entry("wp_store", "writes a cell", |parser| read_effect(parser, "wp_store", "store")),
+    Entry("wp_store", "writes a cell", |parser| {
+        let payer = Payer::read(parser)?;
+        in_proof_mode(move |p, goal| store(p, goal, &payer))
+    }),
     Entry("wp_swap", "exchanges the value of a cell", |parser| {
         read_effect(parser, "wp_swap", "swap")
     }),
@@ -35,10 +40,14 @@ pub(crate) const TACTICS: &[Entry] = &[
     }),
     Entry(
         "wp_cas",
-        "a compare-and-swap, with a goal for each outcome that is possible",
+        "`wp_cas as H1 | H2`: a compare-and-swap, with a goal for each outcome that is possible",
         |parser| {
+            let cases = parser.eat("as").then(|| read_outcomes(parser)).transpose()?;
             let payer = Payer::read(parser)?;
-            in_proof_mode(move |p, goal| compare_and_swap_by(p, goal, &payer))
+            in_proof_mode(move |p, goal| match &cases {
+                Some(cases) => both_outcomes(p, goal, cases, &payer),
+                None => compare_and_swap_by(p, goal, &payer),
+            })
         },
     ),
     Entry(
@@ -75,7 +84,7 @@ pub(crate) fn concluded(rule: Term) -> Option<(Term, Term)> {
 }
 
 /// Takes the pure steps, and then one by a rule of `database`. `names` are for its variable and
-/// for a resource that is new. The premises of the rule come last, unless they are easy.
+/// for a resource that is new. The premises of the rule are goals too, unless they are easy.
 pub fn effect(
     p: &mut Prover,
     goal: Goal,
@@ -95,11 +104,49 @@ fn effect_by(
     payer: &Payer,
 ) -> Outcome {
     let (goals, premises) = unpaid_effect(p, goal, step, names)?;
+    let premises = p.each(premises, unless_easy)?;
     let goals = p.each(goals, |p, goal| payment::pay(p, goal, payer, step.0, names))?;
-    Ok([goals, premises].concat())
+    let premises_first = p.edition().steps_as_iris();
+    Ok(if premises_first { [premises, goals] } else { [goals, premises] }.concat())
 }
 
-/// The goals after the step, with its shift, and the premises of its rule that are not easy.
+/// The premise of a rule, unless it is easy to prove.
+fn unless_easy(p: &mut Prover, premise: Goal) -> Outcome {
+    let left = pure::try_done(p, premise)?;
+    if !p.edition().steps_as_iris() {
+        return Ok(left);
+    }
+    p.each(left, |p, goal| {
+        Ok(if p.proves(&goal, numbers_differ)? { Vec::new() } else { vec![goal] })
+    })
+}
+
+/// Proves that two values with the same constructor differ, by arithmetic on what is in them.
+fn numbers_differ(p: &mut Prover, goal: Goal) -> Outcome {
+    let sides = goal.target.args_of(builtin().not).and_then(|[equation]| equation.as_eq());
+    if sides.is_none_or(|(left, right)| head_const(left) != head_const(right)) {
+        return Err(p.unsolved(&goal));
+    }
+    let fields = pure::Pattern::Inject(Vec::new(), Span::default());
+    let goals = pure::intro_pattern(p, goal, &fields, None)?;
+    p.each(goals, irisrs_solvers::lia)
+}
+
+/// The tactic `wp_store`. Under `WP` the `;` after a store stays, as that step must be paid for.
+fn store(p: &mut Prover, goal: Goal, payer: &Payer) -> Outcome {
+    let mut goals = effect_by(p, goal, ("wp_store", "store"), &Names::default(), payer)?;
+    if p.edition().steps_as_iris()
+        && let Some(last) = goals.last_mut()
+        && let Some(wp) = p.sequent(last).ok().and_then(|sequent| Program::of(sequent.conclusion))
+        && library::Safe.is_head_of(wp.mode)
+        && let Some(next) = pure_steps::pure_step(p, last, "wp_seq")?
+    {
+        *last = next;
+    }
+    Ok(goals)
+}
+
+/// The goals after the step, with its shift, and the premises of its rule.
 fn unpaid_effect(
     p: &mut Prover,
     goal: Goal,
@@ -128,7 +175,7 @@ fn unpaid_effect(
         goals =
             p.each(goals, |p, goal| pure::intro_pattern(p, goal, &pure::Pattern::Simpl, None))?;
     }
-    Ok((goals, p.each(rule.premises, pure::try_done)?))
+    Ok((goals, rule.premises))
 }
 
 /// Applies the rule `R ∗ rest ⊢ conclusion`, and proves `R` by a hypothesis, whose place it gives.
@@ -223,30 +270,63 @@ pub fn compare_and_swap(p: &mut Prover, goal: Goal) -> Outcome {
     compare_and_swap_by(p, goal, &Payer::default())
 }
 
-/// Takes the outcome whose premise is easy, or else splits on the premise of success.
+/// The steps of a compare-and-swap that writes, and of one that does not.
+const OUTCOMES: [(&str, &str); 2] =
+    [("wp_cas_suc", "compare-and-swap"), ("wp_cas_fail", "compare-and-swap")];
+
+/// Reads `H1 | H2`.
+fn read_outcomes(parser: &mut dyn Cursor) -> irisrs_syntax::Result<pure::Branches> {
+    let start = parser.pos();
+    let success = pure::pattern(parser)?;
+    parser.expect("|")?;
+    let failure = pure::pattern(parser)?;
+    Ok(pure::Branches::new(vec![vec![success], vec![failure]], parser.span_from(start)))
+}
+
+/// The last premise of the rule for `outcome` that `filter` leaves.
+fn condition_of(
+    p: &mut Prover,
+    goal: &Goal,
+    outcome: (&str, &str),
+    filter: fn(&mut Prover, Goal) -> Outcome,
+) -> Result<Option<Term>> {
+    let work = |p: &mut Prover| {
+        let (_, premises) = unpaid_effect(p, goal.clone(), outcome, &Names::default())?;
+        p.each(premises, filter)?.last().map(|premise| p.resolve(premise.target)).transpose()
+    };
+    p.undo_unless(work, |_| false)
+}
+
+/// Takes the outcome whose premise is easy, or else both.
 fn compare_and_swap_by(p: &mut Prover, goal: Goal, payer: &Payer) -> Outcome {
     let goal = pure_steps::pure_steps(p, goal)?;
-    let names = Names::default();
-    let outcomes = ["wp_cas_suc", "wp_cas_fail"].map(|database| (database, "compare-and-swap"));
-    let premise = |p: &mut Prover, outcome| {
-        let work = |p: &mut Prover| {
-            let (_, premises) = unpaid_effect(p, goal.clone(), outcome, &names)?;
-            premises.last().map(|premise| p.resolve(premise.target)).transpose()
-        };
-        p.undo_unless(work, |_| false)
-    };
-    let condition = match (premise(p, outcomes[0]), premise(p, outcomes[1])) {
-        (Ok(None), _) => return effect_by(p, goal, outcomes[0], &names, payer),
-        (_, Ok(None)) => return effect_by(p, goal, outcomes[1], &names, payer),
-        (Ok(Some(condition)), _) => condition,
-        (Err(failure), _) => return Err(failure),
-    };
-    let cases = pure::case_on_term(
-        p,
-        goal,
-        condition,
-        &pure::Elimination::cases(&pure::Branches::default()),
-    )?;
-    let mut outcomes = outcomes.into_iter();
-    p.each(cases, |p, goal| effect_by(p, goal, outcomes.next().unwrap_or_default(), &names, payer))
+    for outcome in OUTCOMES {
+        if let Ok(None) = condition_of(p, &goal, outcome, unless_easy) {
+            return effect_by(p, goal, outcome, &Names::default(), payer);
+        }
+    }
+    both_outcomes(p, goal, &pure::Branches::default(), payer)
+}
+
+/// Splits on the premise of success, names it by `cases`, and takes the step in each case.
+fn both_outcomes(p: &mut Prover, goal: Goal, cases: &pure::Branches, payer: &Payer) -> Outcome {
+    let goal = pure_steps::pure_steps(p, goal)?;
+    let condition = condition_of(p, &goal, OUTCOMES[0], |_, premise| Ok(vec![premise]))?;
+    let condition = condition.ok_or_else(|| Failure::new("this compare-and-swap cannot fail"))?;
+    let unnamed = pure::Branches::default();
+    let split = pure::case_on_term(p, goal, condition, &pure::Elimination::cases(&unnamed))?;
+    let mut left = Vec::new();
+    for (at, (goal, outcome)) in split.into_iter().zip(OUTCOMES).enumerate() {
+        let fact = p.hyps(&goal)?.first().copied();
+        let mut goals = effect_by(p, goal, outcome, &Names::default(), payer)?;
+        // The pattern comes after the step, which needs the fact as it is.
+        if let Some((fact, pattern)) = fact.zip(cases.cases.get(at).and_then(|case| case.first())) {
+            goals = p.each(goals, |p, mut goal| {
+                goal.context.remove(fact.name);
+                pure::use_pattern(p, goal, fact.known, pattern, None)
+            })?;
+        }
+        left.extend(goals);
+    }
+    Ok(left)
 }

@@ -6,7 +6,8 @@ use irisrs_kernel::{Name, Term};
 use irisrs_proofmode as proofmode;
 use irisrs_proofmode::{Binding, Guess, Label, Pattern};
 use irisrs_prover::{
-    Cursor, Failure, Goal, Outcome, Prover, Result, Tactic, connectives, hypothesis_names, sections,
+    Cursor, Failure, Goal, Outcome, Prover, Result, Tactic, connectives, head_const,
+    hypothesis_names, sections,
 };
 use irisrs_pure as pure;
 use irisrs_syntax::Ident;
@@ -109,17 +110,22 @@ pub(crate) fn pay(p: &mut Prover, goal: Goal, payer: &Payer, step: &str, names: 
     let Payer(Some(tactic)) = payer else {
         return Ok(vec![pay_alone(p, goal, step, names)?]);
     };
-    if owed(p, &goal)?.is_none() {
+    let Some(owed) = owed(p, &goal)? else {
         return Err(Failure::new(
             "`by` says how a step is paid for, and only a step under `WP` is",
         ));
-    }
+    };
     let goals = tactic.run(p, goal)?;
     p.each(goals, |p, goal| {
         if sections(goal.target).is_none() {
             return Ok(vec![goal]);
         }
         let goal = leave_run(p, goal)?;
+        // A view shift before anything but what was owed is the postcondition's own, and stays.
+        let shift = p.sequent(&goal)?.conclusion.args_of(connectives().view_shift);
+        if shift.is_some_and(|[_, _, rest]| head_const(rest) != head_const(owed)) {
+            return Ok(vec![goal]);
+        }
         Ok(vec![run::after_payment(p, goal)?])
     })
 }

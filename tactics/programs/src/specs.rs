@@ -1,32 +1,119 @@
 //! Applying a specification to a part of the program.
 
-use irisrs_kernel::{Name, Term};
+use irisrs_kernel::{Name, Term, budget};
 use irisrs_proofmode as proofmode;
 use irisrs_proofmode::{Held, Source, in_proof_mode};
 use irisrs_prover::{
-    Entry, Failure, Goal, Outcome, Prover, Result, binder_of, connectives, make, sections, sep,
-    wand,
+    Cursor, Entry, Failure, Goal, Outcome, Parsed, Prover, Result, binder_of, connectives,
+    head_const, make, sections, sep, wand,
 };
 use irisrs_pure as pure;
 
 use crate::focus::Program;
-use crate::{focus, library, run, source_specs};
+use crate::{focus, library, pure_steps, run, source_specs};
 
-pub(crate) const TACTICS: &[Entry] = &[Entry(
-    "wp_apply",
-    "`wp_apply (spec with \"H\")`: `iApply` in the evaluation context where it fits",
-    |parser| {
-        let source = Source::read(parser)?;
-        in_proof_mode(move |p, goal| {
-            let goal = focus::at_program(p, goal)?;
-            let hold = |p: &mut Prover, goal: &Goal| proofmode::hold(p, goal, &source, true, false);
-            match p.atomically(|p| wp_apply(p, goal.clone(), hold)) {
-                Err(failure) if !failure.is_fatal() => apply_triple(p, &goal, hold)?.ok_or(failure),
-                result => result,
-            }
-        })
-    },
-)];
+pub(crate) const TACTICS: &[Entry] = &[
+    Entry(
+        "wp_apply",
+        "`wp_apply (spec with \"H\") as (x) \"H\"`: `iApply` in the evaluation context where it fits",
+        |parser| read(parser, apply_source),
+    ),
+    Entry("wp_smart_apply", "`wp_apply`, after as many pure steps as it needs", |parser| {
+        read(parser, apply_after_steps)
+    }),
+];
+
+/// What follows `as` is introduced in the last goal.
+fn read(parser: &mut dyn Cursor, apply: fn(&mut Prover, Goal, &Source) -> Outcome) -> Parsed {
+    let source = Source::read(parser)?;
+    let mut items = Vec::new();
+    if parser.eat("as") {
+        items = proofmode::introductions(parser)?;
+        if items.is_empty() {
+            return Err(parser.error("variables in parentheses, or patterns in double quotes"));
+        }
+    }
+    in_proof_mode(move |p, goal| {
+        let goal = focus::at_program(p, goal)?;
+        let mut goals = apply(p, goal, &source)?;
+        let last = goals.pop();
+        if last.is_none() && !items.is_empty() {
+            return Err(Failure::new("no goal is left, so there is nothing for `as` to introduce"));
+        }
+        goals.extend(proofmode::intro_items(p, last.into_iter().collect(), &items)?);
+        Ok(goals)
+    })
+}
+
+fn apply_source(p: &mut Prover, goal: Goal, source: &Source) -> Outcome {
+    let hold = |p: &mut Prover, goal: &Goal| proofmode::hold(p, goal, source, true, false);
+    let failure = match p.atomically(|p| wp_apply(p, goal.clone(), hold)) {
+        Err(failure) if !failure.is_fatal() => failure,
+        result => return result,
+    };
+    if let Some(goals) = apply_triple(p, &goal, hold)? {
+        return Ok(goals);
+    }
+    let elsewhere = p.undo_unless(|p| about_another_program(p, &goal, source), |_| false);
+    Err(elsewhere.ok().flatten().unwrap_or(failure))
+}
+
+fn apply_after_steps(p: &mut Prover, mut goal: Goal, source: &Source) -> Outcome {
+    loop {
+        budget::spend(100)?;
+        let failure = match p.atomically(|p| apply_source(p, goal.clone(), source)) {
+            Err(failure) if !failure.is_fatal() => failure,
+            result => return result,
+        };
+        let next = pure_steps::pure_step(p, &goal, "wp_pure")?;
+        let is_program =
+            |next: &Goal| p.sequent(next).is_ok_and(|s| Program::of(s.conclusion).is_some());
+        goal = next.filter(is_program).ok_or(failure)?;
+    }
+}
+
+/// The failure to show if the specification is about no part of the program that runs next.
+fn about_another_program(p: &mut Prover, goal: &Goal, source: &Source) -> Result<Option<Failure>> {
+    let wp = focus::program(p, goal)?;
+    let (held, _) = proofmode::hold(p, goal, source, true, false)?;
+    let Some(specified) = specified_program(p, held.prop)? else { return Ok(None) };
+    let foci = focus::foci(p, goal, wp)?;
+    for focus in &foci {
+        if specified.ty() == focus.inner.ty() && p.unify(specified, focus.inner)? {
+            return Ok(None);
+        }
+    }
+    let redex = foci.last().map_or(wp.expr, |focus| focus.inner);
+    let failure =
+        p.failure("the next redex is {}, and the specification is about {}", &[redex, specified]);
+    let is_pure = pure_steps::next_pure(p, goal, "wp_pure", (wp.language, wp.expr))?.is_some();
+    Ok(Some(if is_pure {
+        failure.hint("`wp_smart_apply` first takes the pure steps")
+    } else {
+        failure
+    }))
+}
+
+/// The program that `spec` concludes something of, with unification variables for its `∀`s.
+fn specified_program(p: &mut Prover, spec: Term) -> Result<Option<Term>> {
+    let c = connectives();
+    let mut spec = p.resolve(spec)?;
+    loop {
+        if let Some(wp) = Program::of(spec) {
+            return Ok(Some(wp.expr));
+        }
+        let Some(head) = head_const(spec) else { return Ok(None) };
+        let Some(&last) = spec.spine().1.last() else { return Ok(None) };
+        spec = if head == c.forall {
+            let (name, ty) = binder_of(last)?;
+            last.app(p.meta(name, ty))?
+        } else if [c.wand, c.implies, c.affine, c.always].contains(&head) {
+            last
+        } else {
+            return Ok(None);
+        };
+    }
+}
 
 /// Applies what `hold` holds, in the outermost evaluation context where it fits.
 pub(crate) fn wp_apply(

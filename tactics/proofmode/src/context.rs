@@ -17,7 +17,15 @@ pub(crate) const TACTICS: &[Entry] = &[
         in_proof_mode(move |p, goal| {
             let mut goal = clear(p, goal, &selection)?;
             for &name in &names {
-                goal.context.remove(p.hyp(&goal, name)?.name);
+                match goal.context.var(name.name) {
+                    Some(var) if p.resolve(goal.target)?.has_free(var) => {
+                        return Err(Failure::new(format!("`{}` is used in the goal", name.name))
+                            .at(name.span));
+                    }
+                    Some(var) => pure::unmentioned(p, &goal, var)?,
+                    None => drop(p.hyp(&goal, name)?),
+                }
+                goal.context.remove(name.name);
             }
             Ok(vec![goal])
         })
@@ -101,6 +109,16 @@ fn relocate(parser: &mut dyn Cursor, to: fn(Box<Pattern>) -> Pattern) -> Parsed 
 
 /// What a selection picks, each once, in the order in which it is named.
 pub(crate) fn select(p: &Prover, goal: &Goal, selection: &[Selector]) -> Result<Vec<Item>> {
+    select_in_order(p, goal, selection, false)
+}
+
+/// As [`select`], where `#` and `∗` may go through their context from its end.
+pub(crate) fn select_in_order(
+    p: &Prover,
+    goal: &Goal,
+    selection: &[Selector],
+    newest_first: bool,
+) -> Result<Vec<Item>> {
     let sequent = p.sequent(goal)?;
     let mut items = Vec::new();
     let mut seen = hashbrown::HashSet::new();
@@ -118,7 +136,11 @@ pub(crate) fn select(p: &Prover, goal: &Goal, selection: &[Selector]) -> Result<
             }
             Selector::Intuitionistic | Selector::Spatial => {
                 let kind = matches!(selector, Selector::Intuitionistic);
-                leaves(sequent.context(kind)).into_iter().map(|leaf| (leaf, kind)).collect()
+                let mut all = leaves(sequent.context(kind));
+                if newest_first {
+                    all.reverse();
+                }
+                all.into_iter().map(|leaf| (leaf, kind)).collect()
             }
         };
         items.extend(

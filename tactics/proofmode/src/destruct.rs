@@ -4,7 +4,7 @@ use irisrs_kernel::Term;
 use irisrs_kernel::budget::deep;
 use irisrs_prover::{
     Constant, Cursor, Entry, Failure, Goal, Leaf, Lemma, Outcome, Parsed, Pf, Prover, Result,
-    Sequent, boxed, connectives, make, open_binder, wand,
+    Sequent, boxed, connectives, emp, make, wand,
 };
 use irisrs_pure as pure;
 
@@ -12,7 +12,7 @@ use crate::context::Item;
 use crate::moves::Held;
 use crate::patterns::{Binding, Label, Pattern, label, selectors};
 use crate::specialize::Source;
-use crate::{context, frame, in_proof_mode, intro, library, modalities, moves, specialize};
+use crate::{context, eliminate, frame, in_proof_mode, intro, library, moves, specialize};
 
 pub(crate) const TACTICS: &[Entry] = &[
     Entry(
@@ -105,7 +105,8 @@ fn read_combine(parser: &mut dyn Cursor) -> Parsed {
 /// Holds the hypotheses `names` as one, which instances of `class` make of each two.
 fn combine(p: &mut Prover, goal: &Goal, names: &[Label], class: Constant) -> Result<Held> {
     let Some((last, others)) = names.split_last() else {
-        return Err(Failure::new("name the hypotheses to combine"));
+        let valid = p.lemma(library::same, &[emp()], &[])?;
+        return moves::push(p, goal, emp(), valid);
     };
     let mut below = moves::take_named(p, goal, last, true)?;
     for name in others.iter().rev() {
@@ -160,7 +161,11 @@ pub fn destruct_held(p: &mut Prover, held: Held, pattern: &Pattern) -> Outcome {
             droppable(p, held).and_then(|held| destruct_held(p, held, inner))
         }
         Pattern::Modal(inner) => {
-            modalities::eliminate_modality(p, held).and_then(|held| destruct_held(p, held, inner))
+            eliminate::eliminate_modality(p, held).and_then(|held| destruct_held(p, held, inner))
+        }
+        Pattern::AfterClearing(selection, inner) => {
+            let goal = context::clear(p, held.goal.clone(), selection)?;
+            destruct_held(p, Held { goal, ..held }, inner)
         }
         Pattern::Both(parts) => {
             let later = parts.iter().skip(1).flat_map(Pattern::pure_parts);
@@ -420,7 +425,7 @@ fn open_existential(p: &mut Prover, held: &Held) -> Result<Option<Goal>> {
         return Ok(None);
     };
     let sequent = p.sequent(&held.goal)?;
-    let (var, instance) = open_binder(p, body)?;
+    let (var, instance) = intro::open_quantifier(p, held.prop, body)?;
     let resource = if held.intuitionistic { boxed(instance)? } else { instance };
     let target = Term::forall(
         &[var],

@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 
 use hashbrown::{HashMap, HashSet};
 use irisrs_kernel::budget::deep;
-use irisrs_kernel::{Term, View};
+use irisrs_kernel::{Const, Origin, Term, View, builtin};
 use irisrs_prover::{
     Entry, Goal, Leaf, Outcome, Pf, Prover, Result, Sequent, boxed, connectives, emp, make, sep,
 };
@@ -16,7 +16,7 @@ use irisrs_pure as pure;
 use crate::context::{Item, names_and_selection};
 use crate::moves::Held;
 use crate::patterns::Selector;
-use crate::{context, in_proof_mode, library, moves, split, tree};
+use crate::{context, in_proof_mode, library, modalities, moves, split, tree};
 
 pub(crate) const TACTICS: &[Entry] = &[Entry(
     "iFrame",
@@ -66,7 +66,8 @@ pub fn frame_spatial(p: &mut Prover, goal: Goal) -> Outcome {
 }
 
 fn frame_all(p: &mut Prover, mut goal: Goal, selection: &[Selector]) -> Result<Goal> {
-    let items = context::select(p, &goal, selection)?;
+    let newest_first = p.edition().frames_as_iris();
+    let items = context::select_in_order(p, &goal, selection, newest_first)?;
     let mut named: HashSet<&str> =
         selection
             .iter()
@@ -105,7 +106,11 @@ fn frame_with_witnesses(p: &mut Prover, goal: Goal) -> Outcome {
 
 /// Closes the goal if nothing is left of it, and nothing that is left over stands in the way.
 fn finish_frame(p: &mut Prover, goal: Goal) -> Outcome {
-    let conclusion = p.sequent(&goal)?.conclusion;
+    let mut conclusion = p.sequent(&goal)?.conclusion;
+    let branches = |head: Const| head == builtin().ite || matches!(head.origin(), Origin::Case(_));
+    if p.edition().frames_as_iris() && conclusion.head().as_const().is_some_and(branches) {
+        conclusion = modalities::exposed(p, conclusion)?;
+    }
     let nothing = conclusion == emp() || conclusion == connectives().truth.generic();
     Ok(if nothing && p.attempt(|p| split::trivially(p, &goal))?.is_some() {
         Vec::new()

@@ -112,6 +112,13 @@ fn induction(parser: &mut dyn Cursor) -> Parsed {
         let derivation = subject.as_ident().and_then(|name| goal.context.hyp(name.name));
         let subjects = match derivation {
             Some(hyp) => indices(p.resolve(hyp.known.prop)?),
+            None if p.is_proof(&goal.context, &subject) => {
+                let read = |p: &mut Prover| {
+                    let proof = p.proof(&goal.context, &subject)?;
+                    p.resolve(proof.known.prop)
+                };
+                indices(p.undo_unless(read, |_| false)?)
+            }
             None => vec![p.term(&goal.context, &subject, None)?],
         };
         let items = general.items(p, &goal, &subjects, derivation.map(|hyp| hyp.name))?;

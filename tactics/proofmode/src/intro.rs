@@ -1,9 +1,9 @@
 //! Entering and leaving the proof mode, and introducing what its conclusion assumes.
 
-use irisrs_kernel::Term;
+use irisrs_kernel::{Name, Term, Var, View, builtin};
 use irisrs_prover::{
     Cursor, Entry, Failure, Goal, Node, Outcome, Parsed, Prover, Result, Sequent, Transparency,
-    connectives, emp, is_assertion_goal, leaves, make, open_binder, run, sep, wand,
+    binder_of, connectives, emp, is_assertion_goal, leaves, make, run, sep, wand,
 };
 use irisrs_pure as pure;
 
@@ -25,7 +25,8 @@ pub(crate) const TACTICS: &[Entry] = &[
     ),
 ];
 
-fn i_intros(parser: &mut dyn Cursor) -> Parsed {
+/// Reads `(x y) "patterns" (z) …`, as far as that goes.
+pub fn introductions(parser: &mut dyn Cursor) -> irisrs_syntax::Result<Vec<Intro>> {
     let mut items = Vec::new();
     while parser.peek("(") || parser.at_string() {
         items.extend(
@@ -37,6 +38,11 @@ fn i_intros(parser: &mut dyn Cursor) -> Parsed {
             items.extend(intros(parser)?);
         }
     }
+    Ok(items)
+}
+
+fn i_intros(parser: &mut dyn Cursor) -> Parsed {
+    let mut items = introductions(parser)?;
     if items.is_empty() {
         if parser.at_ident() {
             let hint = "names of assertions stand in quotes, and those of variables in parentheses";
@@ -270,12 +276,33 @@ fn intro_forall(p: &mut Prover, goal: &Goal) -> Result<Option<Goal>> {
     else {
         return Ok(None);
     };
-    let (var, conclusion) = open_binder(p, body)?;
+    let (var, conclusion) = open_quantifier(p, sequent.conclusion, body)?;
     let target =
         Term::forall(&[var], moves::target_of(p, Sequent { conclusion, ..p.sequent(goal)? })?)?;
     let terms = [sequent.intuitionistic, sequent.spatial, sequent.conclusion, body];
     p.reduce(goal, target, |p, all| p.lemma(library::tac_forall_intro, &terms, &[from, all]))
         .map(Some)
+}
+
+/// Opens `body`, which an instance has made of the quantifier in `prop`. The variable is named
+/// as it is in `prop`, and not as the instance has it.
+pub(crate) fn open_quantifier(p: &mut Prover, prop: Term, body: Term) -> Result<(Var, Term)> {
+    let (name, ty) = binder_of(body)?;
+    let written = written_name(prop).filter(|_| p.edition().reads_patterns_as_iris());
+    let var = p.fresh_var(written.unwrap_or(name), ty);
+    Ok((var, body.app(Term::var(var))?))
+}
+
+/// The variable of the quantifier that `prop` is, perhaps inside modalities or `⌜…⌝`.
+fn written_name(mut prop: Term) -> Option<Name> {
+    let quantifiers = [connectives().forall, connectives().exists, builtin().all, builtin().ex];
+    loop {
+        let View::App(function, last) = prop.view() else { return None };
+        if let View::Lam(name, ..) = last.view() {
+            return quantifiers.contains(&function.as_const()?).then_some(name);
+        }
+        prop = last;
+    }
 }
 
 /// Holds the premise of the conclusion, if it has one.

@@ -8,8 +8,10 @@
 
 mod apply;
 mod auto;
+mod classes;
 mod context;
 mod destruct;
+mod eliminate;
 mod frame;
 mod induction;
 mod intro;
@@ -30,16 +32,18 @@ use irisrs_prover::{Entry, Goal, Outcome, Parsed, Prover, run};
 
 pub use apply::{apply_held, i_assumption};
 pub use auto::ENTAILMENTS;
+pub use classes::CLASSES;
 pub use context::clear;
 pub use destruct::{bind, destruct_held, purify};
+pub use eliminate::eliminate_modality;
 pub use frame::frame_selection;
 pub use frame::frame_spatial;
 pub use induction::lob;
-pub use intro::{intro_assertion, intro_held, intro_items, start_proof};
+pub use intro::{intro_assertion, intro_held, intro_items, introductions, start_proof};
 pub use invariant::{around, may_open, open_invariant};
 pub use library::USES;
 pub use modalities::next;
-pub use modalities::{eliminate_modality, exposed, later_intro, mod_intro};
+pub use modalities::{exposed, later_intro, mod_intro};
 pub use moves::{
     Held, all_spatial, anonymous, ask, beside, conclude, drop_held, lookup, property, put, spatial,
     strengthen, take, take_named, target_of, weaken, weaken_within,
@@ -63,6 +67,7 @@ pub const TACTICS: &[&[Entry]] = &[
     split::TACTICS,
     frame::TACTICS,
     modalities::TACTICS,
+    eliminate::TACTICS,
     invariant::TACTICS,
     induction::TACTICS,
     rewrite::TACTICS,

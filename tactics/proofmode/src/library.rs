@@ -5,6 +5,10 @@ irisrs_prover::library! {
     "" {
         lemmas: entails_refl, entails_trans;
     }
+    "base.iterated" {
+        lemmas: affinely_affinely_if, always_always_if;
+        constants: bi_affinely_if, bi_always_if, bi_laterN;
+    }
     "base.modalities" {
         lemmas: absorbingly_intro;
     }
@@ -23,6 +27,10 @@ irisrs_prover::library! {
     "prelude.logic" {
         lemmas: I, conj;
     }
+    "program_logic.accessors" {
+        lemmas: tac_acc_open, tac_acc_owe, tac_elim_opening;
+        constants: ElimOpening, IntoAcc;
+    }
     "program_logic.invariants" {
         lemmas: tac_inv_open, tac_inv_owe;
         constants: IntoInv, OpenAround, OweAround;
@@ -31,17 +39,25 @@ irisrs_prover::library! {
         constants: nroot;
     }
     "proofmode.classes" {
+        lemmas: second_edition;
         constants: AddModal, CombineSepAs, CombineSepGives, ElimModal, ElimStep, Frame, FrameExist,
-            FromAnd, FromAssumption, FromExist, FromForall, FromImpl, FromLater, FromModal, FromOr,
-            FromPure, FromSep, FromWand, IntoAnd, IntoApply, IntoChoice, IntoExcept0, IntoExist,
-            IntoForall, IntoInternalEq, IntoIntuitionistic, IntoLater, IntoOr, IntoPure, IntoSep,
-            IntoWand, IsExcept0;
+            FrameUnderExist, FromAnd, FromAssumption, FromExist, FromForall, FromImpl, FromLater,
+            FromModal, FromOr, FromPure, FromSep, FromWand, IntoAnd, IntoApply, IntoChoice,
+            IntoExcept0, IntoExist, IntoForall, IntoInternalEq, IntoIntuitionistic, IntoLater,
+            IntoOr, IntoPure, IntoSep, IntoWand, IsExcept0, SecondEdition;
+    }
+    "proofmode.conclusions" {
+        lemmas: frame_at_witness, frame_keeping_exist;
     }
     "proofmode.environment" {
         lemmas: both_here, both_keep_left, both_keep_right, both_left, both_right, join_divide_move,
             join_divide_none, join_divide_swap, join_here, join_keep_left, join_keep_right,
             join_left, join_right;
         constants: pm_both, pm_goal, pm_hyp, pm_join, pm_lock, pm_nil, pm_none;
+    }
+    "proofmode.iterated" {
+        lemmas: tac_laterN_intro;
+        constants: IntoLaterN;
     }
     "proofmode.tactics" {
         lemmas: box_affinely, box_and, box_elim, box_except_0, box_exist, box_mono, box_or,
@@ -57,7 +73,7 @@ irisrs_prover::library! {
             tac_pure, tac_pure_intro, tac_pure_revert, tac_put, tac_put_intuitionistic, tac_rewrite,
             tac_sep, tac_sep_free_left, tac_sep_free_right, tac_start, tac_start_equiv,
             tac_start_valid, tac_step, tac_stop, tac_stop_valid, tac_take, tac_take_intuitionistic,
-            tac_unlock, tac_unspent, tac_unspent_absorbing, tac_weaken, valid_entails, valid_equiv,
-            valid_from_pure, valid_pure, wand_premise, wand_same;
+            tac_unlock, tac_unspent, tac_unspent_absorbing, tac_weaken, tac_without_spatial,
+            valid_entails, valid_equiv, valid_from_pure, valid_pure, wand_premise, wand_same;
     }
 }

@@ -1,18 +1,14 @@
-//! Introducing the modality of the conclusion, and eliminating that of a hypothesis.
+//! Introducing the modality of the conclusion.
 
-use irisrs_kernel::{Term, builtin};
+use irisrs_kernel::Term;
 use irisrs_prover::{
     Constant, Cursor, Entry, Failure, Goal, Parsed, Pf, Prover, Result, Sequent, Transparency,
-    connectives, leaves, right_side, wand,
+    connectives, leaves, make, right_side,
 };
-use irisrs_pure as pure;
 use irisrs_syntax::level;
 
-use crate::moves::Held;
-use crate::patterns::{Binding, Pattern};
-use crate::programs::{Guess, Programs};
-use crate::specialize::Source;
-use crate::{destruct, in_proof_mode, library, moves, specialize};
+use crate::programs::Programs;
+use crate::{in_proof_mode, library, moves};
 
 pub(crate) const TACTICS: &[Entry] = &[
     Entry(
@@ -21,14 +17,16 @@ pub(crate) const TACTICS: &[Entry] = &[
         i_mod_intro,
     ),
     Entry("iNext", "`iNext n`: introduces `▷`, and strips one from each hypothesis", |parser| {
-        let times = parser.number().unwrap_or(1);
-        in_proof_mode(move |p, goal| Ok(vec![(0..times).try_fold(goal, |goal, _| next(p, goal))?]))
+        let times = parser.number().ok();
+        in_proof_mode(move |p, goal| {
+            if times.is_none()
+                && let Some(goal) = iterated_later_intro(p, &goal)?
+            {
+                return Ok(vec![goal]);
+            }
+            Ok(vec![(0..times.unwrap_or(1)).try_fold(goal, |goal, _| next(p, goal))?])
+        })
     }),
-    Entry(
-        "iMod",
-        "`iMod (\"H\" with \"H1\") as \"H\"`: eliminates a shift, or `▷` on something timeless",
-        i_mod,
-    ),
 ];
 
 /// A term after it says what the conclusion must look like.
@@ -46,37 +44,6 @@ fn i_mod_intro(parser: &mut dyn Cursor) -> Parsed {
     })
 }
 
-fn i_mod(parser: &mut dyn Cursor) -> Parsed {
-    let source = Source::read(parser)?;
-    let same_name = source
-        .hypothesis()
-        .filter(|_| source.is_plain())
-        .cloned()
-        .map_or(Pattern::Any, Pattern::Name);
-    let binding = if parser.peek("as") {
-        Binding::read(parser, "as")?
-    } else {
-        Binding { pattern: same_name, then: Vec::new() }
-    };
-    in_proof_mode(move |p, goal| {
-        let eliminate = |p: &mut Prover, goal: &Goal| {
-            let (held, premises) = specialize::hold(p, goal, &source, false, false)?;
-            Ok((eliminate_modality(p, held)?, premises))
-        };
-        // A step shift takes the place of the payment that a program tactic has just chosen.
-        let instead = |p: &mut Prover| match p.noted(&goal).map(|Guess(unpaid)| unpaid.clone()) {
-            Some(unpaid) if p.reopen(&unpaid) => p.attempt(|p| eliminate(p, &unpaid)),
-            _ => Ok(None),
-        };
-        let (held, premises) = match p.atomically(|p| eliminate(p, &goal)) {
-            Err(failure) if !failure.is_fatal() => p.search(instead)?.ok_or(failure)?,
-            result => result?,
-        };
-        let goals = destruct::bind(p, held, &binding)?;
-        Ok([p.settle(premises)?, goals].concat())
-    })
-}
-
 /// The goal that introducing `<affine> □` left, if that was the last modality introduced.
 #[derive(Clone, Default)]
 struct BoxedLast(Option<Pf>);
@@ -91,6 +58,12 @@ pub fn mod_intro(p: &mut Prover, goal: &Goal) -> Result<Goal> {
         return absorbingly_intro(p, goal, inner);
     }
     if let Some(next) = box_intro(p, goal)? {
+        return Ok(next);
+    }
+    if let Some(next) = iterated_later_intro(p, goal)? {
+        return Ok(next);
+    }
+    if let Some(next) = conditional_box_intro(p, goal)? {
         return Ok(next);
     }
     if let Some(([inner], from)) = moves::ask(p, goal, library::FromModal, &[conclusion])? {
@@ -202,6 +175,46 @@ fn box_intro(p: &mut Prover, goal: &Goal) -> Result<Option<Goal>> {
     Ok((introduced > 0).then_some(goal))
 }
 
+/// Introduces `□?b` or `<affine>?b`. Unless `b` is `false`, that asks what the modality itself does.
+fn conditional_box_intro(p: &mut Prover, goal: &Goal) -> Result<Option<Goal>> {
+    let conclusion = p.sequent(goal)?.conclusion;
+    let c = connectives();
+    let conditionals = [
+        (library::bi_always_if, c.always, library::always_always_if),
+        (library::bi_affinely_if, c.affine, library::affinely_affinely_if),
+    ];
+    for (conditional, modality, lemma) in conditionals {
+        if conditional.is_head_of(conclusion)
+            && let [condition, inner] = conclusion.spine().1[..]
+            && moves::ask::<1>(p, goal, library::FromModal, &[conclusion])?.is_none()
+        {
+            let entails = p.lemma(lemma, &[condition, inner], &[])?;
+            let goal = moves::strengthen(p, goal, make(modality, &[inner])?, entails)?;
+            return box_intro(p, &goal);
+        }
+    }
+    Ok(None)
+}
+
+/// Introduces all of `▷^n`, if the conclusion is that, and strips as many from each hypothesis.
+fn iterated_later_intro(p: &mut Prover, goal: &Goal) -> Result<Option<Goal>> {
+    let old = p.sequent(goal)?;
+    let later = p.constant(library::bi_laterN).ok();
+    let Some([times, conclusion]) = later.and_then(|later| old.conclusion.args_of(later)) else {
+        return Ok(None);
+    };
+    let mut strip = |tree| {
+        moves::ask::<1>(p, goal, library::IntoLaterN, &[times, tree])?
+            .ok_or_else(|| Failure::new("the context cannot go under `▷`"))
+    };
+    let ([intuitionistic], first) = strip(old.intuitionistic)?;
+    let ([spatial], second) = strip(old.spatial)?;
+    let new = Sequent { intuitionistic, spatial, conclusion };
+    let terms = [times, intuitionistic, spatial, conclusion];
+    moves::replace_sequent(p, goal, new, library::tac_laterN_intro, &terms, &[first, second])
+        .map(Some)
+}
+
 /// Introduces `▷`, if the conclusion is under one.
 pub fn later_intro(p: &mut Prover, goal: &Goal) -> Result<Option<Goal>> {
     let old = p.sequent(goal)?;
@@ -225,89 +238,4 @@ pub fn later_intro(p: &mut Prover, goal: &Goal) -> Result<Option<Goal>> {
         &[from, first, second],
     )
     .map(Some)
-}
-
-/// The pattern `>`.
-pub fn eliminate_modality(p: &mut Prover, held: Held) -> Result<Held> {
-    let goal = held.goal.clone();
-    let rest = p.resolve(held.rest)?;
-    if let Some(([prop], timeless)) = moves::ask(p, &goal, library::IntoExcept0, &[held.prop])?
-        && let Some(([], absorbs)) = moves::ask(p, &goal, library::IsExcept0, &[rest])?
-    {
-        let timeless = if held.intuitionistic {
-            p.lemma(library::box_except_0, &[held.prop, prop], &[timeless])?
-        } else {
-            timeless
-        };
-        let old = held.resource()?;
-        let new = Held { prop, ..held };
-        let terms = [old, new.resource()?, rest];
-        return Ok(Held {
-            goal: moves::conclude(
-                p,
-                &goal,
-                wand(terms[1], rest)?,
-                library::tac_except_0,
-                &terms,
-                &[timeless, absorbs],
-            )?,
-            ..new
-        });
-    }
-    let held = moves::spatial(p, held)?;
-    for (class, lemma) in
-        [(library::ElimModal, library::tac_modal), (library::ElimStep, library::tac_step)]
-    {
-        let Some(([condition, prop, next], eliminates)) =
-            moves::ask(p, &goal, class, &[held.prop, rest])?
-        else {
-            continue;
-        };
-        let mut facts = vec![eliminates, modal_condition(p, &goal, condition)?];
-        if class == library::ElimStep {
-            let complaint =
-                "is not affine, and only affine assertions can be carried across a step shift";
-            facts.push(moves::all_spatial(p, &held.goal, library::Affine, complaint)?);
-        }
-        let goal = moves::conclude(
-            p,
-            &held.goal,
-            wand(prop, next)?,
-            lemma,
-            &[held.prop, rest, condition, prop, next],
-            &facts,
-        )?;
-        return Ok(Held { goal, prop, rest: next, ..held });
-    }
-    let failure =
-        p.failure(format!("{} cannot be eliminated in {{}}", held.described()), &[held.prop, rest]);
-    let c = connectives();
-    let hint = match held.prop.head().as_const() {
-        Some(head) if head == c.step_shift => {
-            "a step shift is eliminated when the goal is a step shift from the same mask"
-        }
-        Some(head) if head == c.view_shift => {
-            "a view shift is eliminated when the goal is a shift or a `WP`, with the same mask"
-        }
-        Some(head) if head == c.later || head == c.affine => {
-            "`▷` is eliminated on a timeless assertion, when the goal is a shift, a `WP` or under `▷`"
-        }
-        _ => "it has no modality",
-    };
-    Err(failure.hint(hint))
-}
-
-fn modal_condition(p: &mut Prover, goal: &Goal, condition: Term) -> Result<Pf> {
-    if condition == builtin().truth.generic() {
-        return p.lemma(library::I, &[], &[]);
-    }
-    let side = p.subgoal(&goal.context, condition);
-    for part in p.repeat(side.clone(), |p, goal| p.refine(&goal, library::conj, &[]))? {
-        if !pure::side_condition(p, &part)? {
-            return Err(p
-                .failure("the side condition {} could not be proved", &[part.target])
-                .hint("prove it first, with `assert`"));
-        }
-    }
-    Ok(side.hole)
 }

@@ -381,3 +381,15 @@ pub(crate) fn keep(p: &mut Prover, goal: &Goal, core: Term, proof: Pf) -> Result
         conclude(p, goal, wand(boxed(core)?, rest)?, library::tac_keep, &[core, rest], &[proof])?;
     Ok(Held { goal, prop: core, intuitionistic: true, origin: None, rest })
 }
+
+/// Holds `prop` as something intuitionistic, and gives the goal that proves it with no spatial
+/// hypothesis.
+pub(crate) fn without_spatial(p: &mut Prover, goal: &Goal, prop: Term) -> Result<(Held, Goal)> {
+    let rest = p.sequent(goal)?.conclusion;
+    let nothing = tree::empty_tree(p, false)?;
+    let side = beside(p, goal, nothing, prop)?;
+    let conclusion = wand(boxed(prop)?, rest)?;
+    let goal =
+        conclude(p, goal, conclusion, library::tac_without_spatial, &[prop, rest], &[side.hole])?;
+    Ok((Held { goal, prop, intuitionistic: true, origin: None, rest }, side))
+}

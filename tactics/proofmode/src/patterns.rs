@@ -3,9 +3,10 @@
 
 use std::cell::Cell;
 
+use irisrs_kernel::Name;
 use irisrs_prover::Cursor;
 use irisrs_pure as pure;
-use irisrs_syntax::{Error, ErrorKind, Result, Span};
+use irisrs_syntax::{Edition, Error, ErrorKind, Ident, Result, Span};
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_while, take_while1};
 use nom::combinator::{cut, opt, value, verify};
@@ -45,6 +46,8 @@ pub enum Pattern {
     Spatial(Box<Pattern>),
     /// `>p`
     Modal(Box<Pattern>),
+    /// `{H} p`, after `as`
+    AfterClearing(Vec<Selector>, Box<Pattern>),
 }
 
 /// One item of `iIntros`.
@@ -131,6 +134,7 @@ impl Pattern {
             Pattern::Both(parts) | Pattern::Either(parts) => {
                 parts.iter().all(Pattern::is_intuitionistic)
             }
+            Pattern::AfterClearing(_, inner) => inner.is_intuitionistic(),
             _ => false,
         }
     }
@@ -145,6 +149,7 @@ type Read<'a, T> = IResult<&'a str, T>;
 struct Text {
     end: usize,
     depth: Cell<usize>,
+    edition: Edition,
 }
 
 fn symbol<'a>(
@@ -175,6 +180,20 @@ impl Text {
         ))
     }
 
+    /// What stands right after `%`.
+    fn pure_name<'a>(&self, input: &'a str) -> Read<'a, pure::Pattern> {
+        let (rest, label) = opt(|input| self.word(input)).parse(input)?;
+        Ok(match (label, input.strip_prefix('_')) {
+            (Some(Label { name, span }), _) => {
+                (rest, pure::Pattern::Name(Ident { name: Name::new(&name), span }))
+            }
+            (None, Some(rest)) if self.edition.reads_patterns_as_iris() => {
+                (rest, pure::Pattern::Drop)
+            }
+            (None, _) => (rest, pure::Pattern::Any),
+        })
+    }
+
     fn label<'a>(&self, input: &'a str) -> Read<'a, Label> {
         self.word(input.trim_start())
     }
@@ -200,12 +219,6 @@ impl Text {
             self.end - input.trim_start().len(),
             self.end - input.trim_start().len().saturating_sub(2),
         );
-        let pure = |label: Option<Label>| match label {
-            Some(Label { name, span }) => {
-                Pure::Name(irisrs_syntax::Ident { name: irisrs_kernel::Name::new(&name), span })
-            }
-            None => Pure::Any,
-        };
         let group = |mut parts: Vec<Pattern>| {
             if parts.len() == 1 { parts.remove(0) } else { Pattern::Both(parts) }
         };
@@ -231,8 +244,7 @@ impl Text {
                 cut(terminated(separated_list1(symbol("&"), inner), symbol(")"))),
             )
             .map(group),
-            preceded(symbol("%"), opt(|input| self.word(input)))
-                .map(|label| Pattern::Pure(pure(label))),
+            preceded(symbol("%"), |input| self.pure_name(input)).map(Pattern::Pure),
             preceded(symbol("#"), cut(inner)).map(|p| Pattern::Intuitionistic(Box::new(p))),
             preceded(symbol("-#"), cut(inner)).map(|p| Pattern::Spatial(Box::new(p))),
             preceded(symbol(">"), cut(inner)).map(|p| Pattern::Modal(Box::new(p))),
@@ -308,7 +320,8 @@ fn sequence<T>(
 ) -> Result<Vec<T>> {
     let (string, span) =
         cursor.string().map_err(|_| cursor.error(&format!("{what} in double quotes")))?;
-    let text = Text { end: span.start + string.len(), depth: Cell::new(0) };
+    let text =
+        Text { end: span.start + string.len(), depth: Cell::new(0), edition: cursor.edition() };
     let (rest, code) = match many0(|input| item(&text, input)).parse(string.as_str()) {
         Ok((rest, items)) if rest.trim().is_empty() => return Ok(items),
         Ok((rest, _)) => (rest, None),
@@ -383,7 +396,17 @@ impl Binding {
         } else {
             let expected = cursor.error("one introduction pattern");
             let mut items = intros(cursor)?.into_iter();
-            let Some(Intro::Pattern(pattern)) = items.next() else { return Err(expected) };
+            let pattern = match (items.next(), items.as_slice().first().cloned()) {
+                (Some(Intro::Pattern(pattern)), _) => pattern,
+                (Some(Intro::Clear(cleared)), Some(Intro::Pattern(pattern)))
+                    if cleared.iter().all(|&(framed, _)| !framed) =>
+                {
+                    items.next();
+                    let selection = cleared.into_iter().map(|(_, selector)| selector).collect();
+                    Pattern::AfterClearing(selection, Box::new(pattern))
+                }
+                _ => return Err(expected),
+            };
             if items.as_slice().iter().any(|item| matches!(item, Intro::Pattern(_))) {
                 return Err(expected.with_hint(
                     "to take an assertion apart, put the parts in brackets: \"[H1 H2]\"",

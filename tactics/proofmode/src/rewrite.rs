@@ -39,24 +39,40 @@ fn evaluate(
     tactic: impl Fn(&mut Prover, Goal) -> Outcome + Send + Sync + 'static,
 ) -> Parsed {
     let places = places(parser)?;
-    in_proof_mode(move |p, goal| {
-        let mut side = Vec::new();
-        let goal = at_places(p, goal, places.as_deref(), |p, goal, old| {
-            let new = p.meta(Name::new("P"), emp().ty());
-            let sides = if places.is_some() { [old, new] } else { [new, old] };
-            let link = p.subgoal(&goal.context, make(connectives().entails, &sides)?);
-            let mut goals = tactic(p, link.clone())?.into_iter();
-            if p.resolve(new)? == new {
-                let last = goals.next();
-                let last =
-                    last.ok_or_else(|| Failure::new("the tactic must leave the assertion"))?;
-                p.refine(&last, library::same, &[])?;
-            }
-            side.extend(goals);
-            Ok((p.resolve(new)?, link.hole))
-        })?;
-        Ok([vec![goal], side].concat())
-    })
+    in_proof_mode(move |p, goal| evaluate_at(p, goal, places.as_deref(), &tactic))
+}
+
+/// `iSimpl`, on the conclusion.
+pub(crate) fn simpl_conclusion(p: &mut Prover, goal: Goal) -> Result<Goal> {
+    let simpl = |p: &mut Prover, goal| pure::intro_pattern(p, goal, &Pattern::Simpl, None);
+    Ok(evaluate_at(p, goal, None, simpl)?.remove(0))
+}
+
+/// The changed goal, and then those that `tactic` has left beside it.
+fn evaluate_at(
+    p: &mut Prover,
+    goal: Goal,
+    places: Option<&[Selector]>,
+    tactic: impl Fn(&mut Prover, Goal) -> Outcome,
+) -> Outcome {
+    let mut side = Vec::new();
+    let goal = at_places(p, goal, places, |p, goal, old| {
+        let new = p.meta(Name::new("P"), emp().ty());
+        let sides = if places.is_some() { [old, new] } else { [new, old] };
+        let link = p.subgoal(&goal.context, make(connectives().entails, &sides)?);
+        let outer = std::mem::replace(p.store.memo(), pure::Evaluation(new.as_var()));
+        let goals = tactic(p, link.clone());
+        *p.store.memo() = outer;
+        let mut goals = goals?.into_iter();
+        if p.resolve(new)? == new {
+            let last = goals.next();
+            let last = last.ok_or_else(|| Failure::new("the tactic must leave the assertion"))?;
+            p.refine(&last, library::same, &[])?;
+        }
+        side.extend(goals);
+        Ok((p.resolve(new)?, link.hole))
+    })?;
+    Ok([vec![goal], side].concat())
 }
 
 fn rewrite(parser: &mut dyn Cursor) -> Parsed {

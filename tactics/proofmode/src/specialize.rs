@@ -138,13 +138,7 @@ fn assert(parser: &mut dyn Cursor) -> Parsed {
             PremiseKind::Spatial
         }))];
         let work = |p: &mut Prover, goal: &Goal| {
-            let identity = p.lemma(library::wand_same, &[prop], &[])?;
-            let mut held = moves::push(p, goal, wand(prop, prop)?, identity)?;
-            let mut premises = Vec::new();
-            for next in given.as_deref().unwrap_or(&default) {
-                held = supply(p, held, next, &mut premises)?;
-            }
-            Ok((held, premises))
+            hold_supplied(p, goal, prop, given.as_deref().unwrap_or(&default))
         };
         let kept = if unspent && given.is_some() { hold_unspent(p, &goal, work)? } else { None };
         let (held, mut premises) = kept.map_or_else(|| work(p, &goal), Ok)?;
@@ -153,6 +147,22 @@ fn assert(parser: &mut dyn Cursor) -> Parsed {
         }
         Ok([premises, destruct::bind(p, held, &binding)?].concat())
     })
+}
+
+/// Holds `prop`, which is proved as `supplies` say.
+pub(crate) fn hold_supplied(
+    p: &mut Prover,
+    goal: &Goal,
+    prop: Term,
+    supplies: &[Supply],
+) -> Result<(Held, Premises)> {
+    let identity = p.lemma(library::wand_same, &[prop], &[])?;
+    let mut held = moves::push(p, goal, wand(prop, prop)?, identity)?;
+    let mut premises = Vec::new();
+    for next in supplies {
+        held = supply(p, held, next, &mut premises)?;
+    }
+    Ok((held, premises))
 }
 
 /// Holds what a term proves. With `keep`, a plain intuitionistic hypothesis also stays. With
@@ -351,46 +361,53 @@ pub fn supply(p: &mut Prover, held: Held, given: &Supply, premises: &mut Premise
         Supply::Goal(how) => {
             let ([premise, conclusion], is_wand) =
                 as_wand(p, &held, None)?.ok_or_else(|| no_wand(p))?;
-            let (argument, goals) = prove_premise(p, &held.goal, premise, how)?;
+            let (argument, goals) = prove_premise(p, &held, premise, how)?;
             premises.extend(if how.done {
                 p.each(goals, |p, goal| pure::done(p, goal).map(|()| Vec::new()))?
             } else {
                 goals
             });
-            let is_wand = match argument.intuitionistic {
-                true => {
-                    let Some(([], fits)) = moves::ask(
-                        p,
-                        &held.goal,
-                        library::FromAssumption,
-                        &[argument.resource()?, premise],
-                    )?
-                    else {
-                        return Err(p.failure(
-                            "{} does not give the premise {}",
-                            &[argument.prop, premise],
-                        ));
-                    };
-                    p.lemma(
-                        library::wand_premise,
-                        &[held.resource()?, premise, argument.resource()?, conclusion],
-                        &[is_wand, fits],
-                    )?
-                }
-                false => is_wand,
+            let is_wand = if argument.intuitionistic {
+                let fits = gives_premise(p, &argument, premise)?;
+                let terms = [held.resource()?, premise, argument.resource()?, conclusion];
+                p.lemma(library::wand_premise, &terms, &[is_wand, fits])?
+            } else {
+                is_wand
             };
             feed(p, &held, argument, conclusion, is_wand)
         }
     }
 }
 
+/// Proves that an intuitionistic `argument` entails `premise`.
+fn gives_premise(p: &mut Prover, argument: &Held, premise: Term) -> Result<Pf> {
+    if argument.prop == premise {
+        return p.lemma(library::box_elim, &[premise], &[]);
+    }
+    let inputs = [argument.resource()?, premise];
+    let found = moves::ask::<0>(p, &argument.goal, library::FromAssumption, &inputs)?;
+    let missing = || p.failure("{} does not give the premise {}", &[argument.prop, premise]);
+    Ok(found.ok_or_else(missing)?.1)
+}
+
+/// Whether what is held is intuitionistic, and its premise is to get no spatial hypothesis.
+fn stays_intuitionistic(p: &Prover, held: &Held, how: &Premise) -> Result<bool> {
+    let named = how.names.iter().map(|(_, label)| label);
+    Ok(p.edition().keeps_results_intuitionistic()
+        && held.intuitionistic
+        && !how.negated
+        && !how.framed
+        && split::spatial_leaves(p, &held.goal, named)?.is_empty())
+}
+
 /// Holds `premise`, and gives the goals that are left of proving it.
 fn prove_premise(
     p: &mut Prover,
-    goal: &Goal,
+    consumer: &Held,
     premise: Term,
     how: &Premise,
 ) -> Result<(Held, Premises)> {
+    let goal = &consumer.goal;
     let rest = p.sequent(goal)?.conclusion;
     let framed: Vec<Selector> = how
         .names
@@ -426,6 +443,15 @@ fn prove_premise(
                 .ok_or_else(|| Failure::new("the goal has no modality to put on the premise"))?;
             wanted = modal;
             goal = moves::strengthen(p, &goal, sep(modal, wand(premise, rest)?)?, adds)?;
+        }
+        PremiseKind::Spatial if stays_intuitionistic(p, consumer, how)? => {
+            let (held, side) = moves::without_spatial(p, &goal, premise)?;
+            let left = if framed.is_empty() {
+                vec![side]
+            } else {
+                frame::frame_selection(p, side, &framed)?
+            };
+            return Ok((held, left));
         }
         PremiseKind::Spatial => {
             let applies = p.lemma(library::modus_ponens, &[premise, rest], &[])?;

@@ -2,7 +2,8 @@
 //!
 //! The search is depth-first and commits to the first instance that works. Instances are tried by
 //! priority, the latest first, and only if the heads of their arguments agree with the query. If
-//! none works, an input that is an abbreviation is unfolded and the search is repeated.
+//! none works, an input that is an abbreviation is unfolded and the search is repeated. A query
+//! that comes up again while it is being searched for fails there, so that cycles end.
 
 use irisrs_kernel::{Const, Name, Term, Theorem, Type, View};
 
@@ -13,6 +14,9 @@ use crate::{
 
 /// What proves a premise of an instance that is no class itself, or tells that it cannot.
 pub struct SideConditions(pub fn(&mut Prover, &Goal) -> Result<bool>);
+
+/// What answers a query about a class that has no instances, if it knows that class.
+pub struct BuiltInClasses(pub fn(&mut Prover, &Context, Term) -> Result<Option<Pf>>);
 
 /// `query` without its last arguments that are wholly unknown, if nothing else in it is unknown.
 fn given_part(mut query: Term) -> Option<Term> {
@@ -63,6 +67,11 @@ impl Prover<'_> {
         })
     }
 
+    /// The queries that instance search is in the middle of, in no order. Each may lack its outputs.
+    pub fn open_queries(&self) -> impl Iterator<Item = Term> {
+        self.store.open_queries.iter().copied()
+    }
+
     fn solve_class(
         &mut self,
         context: &Context,
@@ -82,14 +91,21 @@ impl Prover<'_> {
             let proof = self.instance(&context, body)?;
             return Ok(proof.map(|proof| self.step(Step::ImpliesIntro(premise, proof))));
         }
-        let given = given_part(query).filter(|_| locals.is_empty());
+        let given = given_part(query);
+        let key = given.unwrap_or(query);
+        let given = given.filter(|_| locals.is_empty());
         if let Some(&known) = given.and_then(|given| self.store.instances.get(&given))
             && self.unify_with(Transparency::None, query, known.prop)?
         {
             return Ok(Some(known.proof));
         }
         let side_conditions = self.store.side_conditions;
-        let proof = self.try_instances(context, locals, query)?;
+        if !self.store.open_queries.insert(key) {
+            return Ok(None);
+        }
+        let proof = self.try_instances(context, locals, query);
+        self.store.open_queries.remove(&key);
+        let proof = proof?;
         if let Some((given, proof)) = given.zip(proof)
             && side_conditions == self.store.side_conditions
             && let prop = self.resolve(query)?
@@ -115,6 +131,13 @@ impl Prover<'_> {
                 && let Some(proof) =
                     self.search(|p| p.try_instance(context, locals, local, query))?
             {
+                return Ok(Some(proof));
+            }
+        }
+        if class.instances().next().is_none() {
+            let built_in = self.given::<BuiltInClasses>()?.0;
+            if let Some(proof) = self.search(|p| built_in(p, context, query))? {
+                self.store.side_conditions += 1;
                 return Ok(Some(proof));
             }
         }

@@ -37,7 +37,7 @@ pub use facts::valid_wand;
 pub use failure::{Failure, Outcome, Result};
 pub use goal::{Context, Goal, Hyp};
 pub use hints::{AutoHint, Class, Hint, Hints, Instance, Opacity, databases, hint_command};
-pub use instances::SideConditions;
+pub use instances::{BuiltInClasses, SideConditions};
 pub use lemmas::Applied;
 pub use library::USES;
 pub use matching::{rewrite_by, rule_pattern};

@@ -84,7 +84,10 @@ pub struct Store {
     pub types: TypeMetas,
     /// Instances that were found without the help of any hypothesis, by what was given of them.
     pub instances: HashMap<Term, Known>,
-    /// Counts the premises of instances that were handed to a solver, which may use hypotheses.
+    /// What is given of each query that instance search is in the middle of.
+    pub(crate) open_queries: HashSet<Term>,
+    /// Counts the premises of instances that were handed to a tactic, which may look at more
+    /// than the query.
     pub(crate) side_conditions: u64,
     /// That two functions without variables are equal, where they were found convertible at a variable.
     pub(crate) equal_functions: HashMap<(Term, Term), Theorem>,

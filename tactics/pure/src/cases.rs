@@ -379,7 +379,8 @@ pub(crate) fn open_cases(
             ))));
         }
         let mut goals = vec![goal];
-        let skips = branches.may_skip_hypotheses && patterns.len() < fields.len();
+        let plain = fields.iter().filter(|field| !matches!(field, Field::Hypothesis)).count();
+        let skips = branches.may_skip_hypotheses && patterns.len() <= plain;
         for (at, default) in default_names(&fields, subject, stem).into_iter().enumerate() {
             if skips && matches!(fields[at], Field::Hypothesis) {
                 goals = p.each(goals, |p, goal| {

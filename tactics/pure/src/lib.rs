@@ -46,6 +46,7 @@ pub use patterns::{Pattern, branches, intro_names, intro_pattern, pattern, patte
 pub use place::{Places, convert_at, replace_all};
 pub use reduce::simpl;
 pub use rewrite::{abstract_occurrences, first_match};
+pub use rules::Evaluation;
 pub use ssreflect::ssreflect_intros;
 
 /// The tactics of this crate, by file.

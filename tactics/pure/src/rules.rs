@@ -150,6 +150,11 @@ fn read(parser: &mut dyn Cursor) -> Parsed {
     run(move |p, goal| rewrite_items(p, goal, &items, &places, by.as_ref()))
 }
 
+/// The unification variable that is to get the result of `iEval`, while that runs. `//` leaves
+/// a goal with it alone: proving that would end the evaluation before the rules that follow.
+#[derive(Clone, Default)]
+pub struct Evaluation(pub Option<irisrs_kernel::Var>);
+
 fn rewrite_items(
     p: &mut Prover,
     goal: Goal,
@@ -172,7 +177,10 @@ fn rewrite_items(
         }
         if let Action::Done = item.action {
             side = p.each(side, auto::try_done)?;
-            main = p.each(Vec::from_iter(main), auto::try_done)?.pop();
+            let evaluating = p.store.memo::<Evaluation>().0.zip(main.as_ref());
+            if !evaluating.is_some_and(|(result, goal)| goal.target.has_free(result)) {
+                main = p.each(Vec::from_iter(main), auto::try_done)?.pop();
+            }
             continue;
         }
         let mut premises = Vec::new();

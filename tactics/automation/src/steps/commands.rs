@@ -5,8 +5,8 @@ use irisrs_kernel::Term;
 use irisrs_proofmode as proofmode;
 use irisrs_proofmode::Binding;
 use irisrs_prover::{
-    Cursor, Entry, Goal, Leaf, Outcome, Parsed, Prover, Result, Sequent, conclusion_of, emp,
-    head_const, hypothesis_names, leaves, run, sep, wand,
+    Cursor, Entry, Failure, Goal, Leaf, Outcome, Parsed, Prover, Result, Sequent, conclusion_of,
+    emp, head_const, hypothesis_names, leaves, run, sep, wand,
 };
 use irisrs_pure as pure;
 use irisrs_pure::{application, commas};
@@ -103,6 +103,7 @@ fn name_hypotheses(p: &mut Prover, tasks: Vec<Task>) -> Outcome {
 
 fn obtain(steps: &Steps, p: &mut Prover, goal: Goal, expr: &Expr, binding: &Binding) -> Outcome {
     let prop = p.term(&goal.context, expr, Some(emp().ty()))?;
+    leaves_source_free(p, &goal, prop).map_err(|failure| failure.at(expr.span))?;
     let rest = p.sequent(&goal)?.conclusion;
     let class = p.constant(library::AbsorbsPvs)?;
     let Some(([mask], absorbs)) = p.query(&goal.context, class, &[rest])? else {
@@ -122,6 +123,26 @@ fn obtain(steps: &Steps, p: &mut Prover, goal: Goal, expr: &Expr, binding: &Bind
         }
     }
     name_hypotheses(p, goals.into_iter().map(Task::new).collect())
+}
+
+/// Refuses an invariant of the root namespace where a source thread is to run. That namespace
+/// contains the source's own, so `iSteps` would later stop with no reason that the user can see.
+fn leaves_source_free(p: &mut Prover, goal: &Goal, prop: Term) -> Result<()> {
+    let is_at_root = |part: Term| {
+        library::inv.is_head_of(part)
+            && part.spine().1.first().is_some_and(|&namespace| library::nroot.is_head_of(namespace))
+    };
+    if p.edition().refuses_root_invariant_beside_source()
+        && p.resolve(prop)?.subterms(|_| true).any(is_at_root)
+        && !irisrs_programs::threads(p, goal)?.is_empty()
+    {
+        let message =
+            "`nroot` contains `sourceN`, so the source cannot step while this invariant is open";
+        return Err(
+            Failure::new(message).hint("give it a namespace of its own, such as `nroot .@ \"c\"`")
+        );
+    }
+    Ok(())
 }
 
 /// Clears the ghost names that have been allocated since `before`, and what is left over of them. The
