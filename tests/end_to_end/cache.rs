@@ -8,7 +8,7 @@ use std::time::SystemTime;
 use crate::sandbox::{BAD, GOOD, PROGRAM, Sandbox, finish};
 
 fn project() -> Sandbox {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::with_own_cache();
     sandbox.bare("b.irisrs", "Definition c := 1. Ltac finish := reflexivity.");
     sandbox.bare("a.irisrs", "Require b. Goal c = 1. finish. Qed. Compute S c. Axiom x : c = 2.");
     sandbox
@@ -58,7 +58,7 @@ fn an_edit_that_keeps_size_and_time_is_noticed_through_another_import() {
 
 #[test]
 fn a_failure_is_not_cached() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::with_own_cache();
     sandbox.bare("b.irisrs", BAD).bare("a.irisrs", &format!("Require b. {GOOD}"));
     assert_eq!(sandbox.run(CHECK).exits(1), &sandbox.run(CHECK));
     assert_eq!(entries(&sandbox).len(), 1);
@@ -123,7 +123,7 @@ fn a_cache_without_room_only_costs_time() {
 
 #[test]
 fn a_run_that_is_killed_leaves_nothing_that_changes_a_verdict() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::with_own_cache();
     sandbox.bare("m0.irisrs", "Definition c0 := 0.");
     for n in 1..=30 {
         let text = format!("Require m{0}. Definition c{n} := S c{0}.", n - 1);
@@ -169,7 +169,7 @@ fn the_cache_follows_xdg() {
 
 #[test]
 fn the_library_serves_from_the_cache_as_it_does_when_checked() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::with_own_cache();
     let script =
         "Goal ∀ P Q : iProp, P ∗ <affine> Q ⊢ P. iIntros (P Q) \"[H _]\". Show. done. Qed.";
     let first = sandbox.write("a.irisrs", script).run(CHECK);

@@ -22,7 +22,7 @@ fn release(sandbox: &Sandbox, version: u32) -> String {
 }
 
 fn repository() -> Sandbox {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::with_own_cache();
     sandbox.package("locks", 2, "");
     sandbox.bare("app/a.irisrs", "From locks Require Import m. Compute version.");
     git(&sandbox, "init --quiet --initial-branch trunk");

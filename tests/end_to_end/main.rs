@@ -1,4 +1,4 @@
-//! Runs the `irisrs` program as a user would, each test in a folder and with a cache of its own.
+//! Runs the `irisrs` program as a user would, each test in a folder of its own.
 
 mod algebras;
 mod arithmetic;

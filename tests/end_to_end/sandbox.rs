@@ -16,8 +16,11 @@ pub const GOOD: &str = "Lemma good (n : nat) : n = n.\nProof. reflexivity. Qed.\
 /// A lemma whose proof fails in column 8 of its second line.
 pub const BAD: &str = "Lemma bad (m n : nat) : m = n.\nProof. reflexivity. Qed.\n";
 
-/// A project folder, and a cache folder beside it.
-pub struct Sandbox(TempDir);
+/// A project folder, and the cache folder to use with it.
+pub struct Sandbox {
+    folder: TempDir,
+    cache: PathBuf,
+}
 
 /// What a run gave.
 #[derive(Debug, PartialEq)]
@@ -28,18 +31,26 @@ pub struct Run {
 }
 
 impl Sandbox {
+    /// It shares its cache with other tests, so that the library is checked once.
     pub fn new() -> Sandbox {
-        let sandbox = Sandbox(TempDir::new().unwrap());
+        let cache = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("cache");
+        Sandbox { cache, ..Sandbox::with_own_cache() }
+    }
+
+    /// For a test that looks into the cache. That does not exist yet.
+    pub fn with_own_cache() -> Sandbox {
+        let folder = TempDir::new().unwrap();
+        let sandbox = Sandbox { cache: folder.path().join("cache"), folder };
         fs::create_dir(sandbox.path("")).unwrap();
         sandbox
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join("project").join(name)
+        self.folder.path().join("project").join(name)
     }
 
     pub fn cache(&self) -> PathBuf {
-        self.0.path().join("cache")
+        self.cache.clone()
     }
 
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> &Sandbox {

@@ -132,7 +132,7 @@ fn a_byte_that_is_not_utf8_costs_one_line_and_no_more() {
 
 #[test]
 fn the_history_is_taken_over_from_the_cache_folder() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::with_own_cache();
     fs::create_dir(sandbox.cache()).unwrap();
     fs::write(sandbox.cache().join("history"), b"#V2\n(* L\xf6b *)\nCheck 41.\n").unwrap();
     let mut terminal = Terminal::repl(sandbox.bare("a.irisrs", ""), "repl a.irisrs");
@@ -147,7 +147,7 @@ fn the_history_is_taken_over_from_the_cache_folder() {
 
 #[test]
 fn a_pipe_in_the_place_of_the_history_is_left_alone() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::with_own_cache();
     for folder in [sandbox.cache(), sandbox.path("state/irisrs")] {
         fs::create_dir_all(&folder).unwrap();
         finish(Command::new("mkfifo").arg(folder.join("history")), "").exits(0);

@@ -67,7 +67,7 @@ fn outputs(sandbox: &Sandbox, threads: &str) -> (Vec<Run>, Vec<Vec<u8>>) {
 
 #[test]
 fn the_output_and_the_cache_are_the_same_on_any_number_of_threads() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::with_own_cache();
     sandbox.write("a.irisrs", "").run("check a.irisrs").exits(0);
     for (part, errors) in [(SOUND.to_owned(), 0), (format!("{SOUND}{BROKEN}"), 8 * 5)] {
         sandbox.write("a.irisrs", repeated(&part));

@@ -109,7 +109,7 @@ fn a_folder_with_a_dot_in_its_name_counts() {
 
 #[test]
 fn a_save_stops_the_running_check_and_leaves_no_trace_of_it() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::with_own_cache();
     let watch = Watch::start(sandbox.bare("a.irisrs", GOOD), ".");
     watch.until("Watching.");
     // These sentences succeed, but take hours in all.
