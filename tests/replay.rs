@@ -9,16 +9,18 @@
 //! (* error[name]: a part of the message, its note or its hint *)
 //! ```
 //!
-//! A module of `proofs` must also export what its statements mention.
+//! A module of `proofs` must also export what its statements mention, and leave the released names
+//! their meanings in edition 1.
 //!
 //! No cache is used, but the tests of one run share the imports that they have checked.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use irisrs::project::{Project, on_large_stack, scripts};
-use irisrs::{Diagnostic, Kind, Module, Source};
+use irisrs::{Diagnostic, Kind, Module, Session, Source};
+use irisrs_kernel::Name;
 use libtest_mimic::{Arguments, Failed, Trial};
 
 const FAILING: &str = "tests/scripts/fail";
@@ -55,6 +57,7 @@ fn replay(project: &Project, path: &Path) -> Result<(), Failed> {
     }
     if path.starts_with(LIBRARY) {
         problems.extend(missing_exports(&file.module));
+        problems.extend(stolen_names(&file.module));
     }
     if problems.is_empty() { Ok(()) } else { Err(problems.join("\n").into()) }
 }
@@ -81,6 +84,44 @@ fn missing_exports(module: &Module) -> BTreeSet<String> {
     }
     let complaint = |home| format!("{} mentions {home}, so it must export that", module.name());
     missing.into_iter().map(complaint).collect()
+}
+
+/// The released short names that mean something newer, in edition 1 after the released `module`.
+fn stolen_names(module: &Arc<Module>) -> Vec<String> {
+    static RELEASED: LazyLock<BTreeSet<String>> = LazyLock::new(|| {
+        let built_in = Session::new(Name::new("Top"), None).scope().names();
+        let built_in = built_in.map(|name| name.as_str().trim_start_matches("builtin.").to_owned());
+        let mut names: BTreeSet<String> = built_in.collect();
+        let mut module = "";
+        for word in irisrs_proofs::RELEASED.split_whitespace() {
+            module = word.strip_suffix(':').unwrap_or(module);
+            names.insert(if word.ends_with(':') {
+                word.into()
+            } else {
+                format!("{module}.{word}")
+            });
+        }
+        names
+    });
+    if !RELEASED.contains(&format!("{}:", module.name())) {
+        return Vec::new();
+    }
+    let session = Session::new(Name::new("Top"), Some(module));
+    let scope = session.scope();
+    let meanings = |name: &str| {
+        let fact = scope.fact(name).map(|fact| fact.name);
+        [fact, scope.constant(name).map(|it| it.name()), scope.type_con(name).map(|it| it.name())]
+    };
+    let is_released = |name: &Name| RELEASED.contains(name.as_str());
+    let mut problems = Vec::new();
+    for name in scope.names().filter(is_released) {
+        for (old, short) in meanings(name.as_str()).into_iter().zip(meanings(name.base())) {
+            if let Some(thief) = short.filter(|short| old == Some(name) && !is_released(short)) {
+                problems.push(format!("`{}` meant {name}, and now means {thief}", name.base()));
+            }
+        }
+    }
+    problems
 }
 
 /// A diagnostic that a script says it gives.

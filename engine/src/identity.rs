@@ -15,6 +15,8 @@ pub(crate) struct Identity {
     /// Its path from the root of its package, with dots.
     pub path: Name,
     pub edition: Edition,
+    /// Whether it is a module of the library, as the manifest of that says.
+    pub is_library: bool,
     /// Only hints look at these, so they are no part of what makes two identities the same.
     pub neighbours: Neighbours,
 }
@@ -23,7 +25,7 @@ impl Identity {
     /// That of a script with no manifest and no neighbours.
     pub(crate) fn alone(name: Name) -> Identity {
         let neighbours: Neighbours = Arc::new(LazyLock::new(Box::new(Vec::new)));
-        Identity { name, path: name, edition: Edition::default(), neighbours }
+        Identity { name, path: name, edition: Edition::default(), is_library: false, neighbours }
     }
 
     /// Whether the script belongs to a package other than the library.

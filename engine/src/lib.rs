@@ -27,6 +27,7 @@ mod module;
 mod opening;
 mod outline;
 mod pages;
+mod released;
 mod sentence;
 mod session;
 mod source;

@@ -10,6 +10,7 @@ use irisrs_syntax::{Declaration, Fact};
 use crate::diagnostic::Diagnostic;
 use crate::header::Request;
 use crate::item::{Item, Target};
+use crate::released;
 use crate::world::World;
 
 /// A checked script. It does not depend on where the script is.
@@ -24,6 +25,8 @@ pub struct Module {
     pub(crate) diagnostics: Vec<Diagnostic>,
     /// Whether it was not cut short by a failed import or an interrupt.
     pub(crate) complete: bool,
+    /// Whether it is a module of the library.
+    pub(crate) is_library: bool,
     /// Whether it and all its imports are free of errors.
     pub(crate) sound: bool,
     /// What is in force after importing it and nothing else, in edition 1.
@@ -133,6 +136,7 @@ impl Module {
             theorem_count,
             diagnostics,
             complete: true,
+            is_library: false,
             sound,
             world: OnceLock::new(),
             opened_world: OnceLock::new(),
@@ -184,9 +188,23 @@ impl Module {
     /// Applies it after its imports, leaving out the modules that `world` has already.
     pub(crate) fn apply_to(self: &Arc<Module>, world: &mut World) {
         let known = |module: &Arc<Module>| world.applied.contains(&module.address());
-        for module in Module::closure(std::slice::from_ref(self), known) {
+        let modules = Module::closure(std::slice::from_ref(self), known);
+        // A released script gets these without having asked for anything new.
+        let mut unasked = HashSet::new();
+        for module in modules.iter().rev() {
+            let is_released = module.is_library && released::has_module(module.name);
+            if is_released || unasked.contains(&module.address()) {
+                unasked.insert(module.address());
+                unasked.extend(module.imports.iter().map(|import| import.address()));
+            }
+        }
+        for module in modules {
             world.applied.insert_mut(module.address());
-            world.apply_all(module.name, module.items());
+            if unasked.contains(&module.address()) {
+                world.apply_as_released(module.name, module.items());
+            } else {
+                world.apply_all(module.name, module.items());
+            }
         }
     }
 
@@ -218,6 +236,7 @@ impl Module {
         let summary = Writer::archive(|writer| {
             writer.name(self.name);
             writer.number(self.fingerprint);
+            writer.flag(self.is_library);
             writer.number(self.theorem_count);
             writer.list(&self.diagnostics, |writer, diagnostic| diagnostic.write(writer));
         });
@@ -238,9 +257,11 @@ impl Module {
         };
         let name = summary.name()?;
         let fingerprint = summary.number()?;
+        let is_library = summary.flag()?;
         let theorem_count = summary.number()?;
         let diagnostics = summary.list(Diagnostic::read)?;
-        Ok(Module::lazy(name, fingerprint, imports, items, theorem_count, diagnostics))
+        let module = Module::lazy(name, fingerprint, imports, items, theorem_count, diagnostics);
+        Ok(Module { is_library, ..module })
     }
 }
 

@@ -91,6 +91,7 @@ pub(crate) fn check_with(
     let mut module =
         Module::new(identity.name, source, imports, runner.session.items(), diagnostics);
     module.complete = runner.importable;
+    module.is_library = identity.is_library;
     module
 }
 

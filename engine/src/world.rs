@@ -8,6 +8,7 @@ use irisrs_tactics::{Env, Hints};
 use rpds::{HashTrieSetSync, ListSync};
 
 use crate::item::{Item, Member, Target, members};
+use crate::released;
 
 /// What is in force. A clone shares nearly everything.
 #[derive(Clone)]
@@ -65,6 +66,26 @@ impl World {
         for member in members(name, items) {
             self.apply(member.item);
             self.qualify_tactics(member, 1);
+        }
+    }
+
+    /// The same for a module of the library, in which the names that are not released yield.
+    pub(crate) fn apply_as_released(&mut self, module: Name, items: &[Item]) {
+        for member in members(module, items) {
+            match (member.item, member.item.name()) {
+                (item, Some(name)) if !released::has_name(name) => self.apply_yielding(item),
+                // What hid this name is new, and so has hidden nothing.
+                (Item::Repeated(_), Some(name))
+                    if !released::has_inner_name(module, name.base()) => {}
+                (item, _) => self.apply(item),
+            }
+            self.qualify_tactics(member, 1);
+        }
+    }
+
+    fn apply_yielding(&mut self, item: &Item) {
+        if let Some(Item::Repeated(declaration)) = item.repeated() {
+            budget::unmetered(|| self.scope.declare_yielding(&declaration));
         }
     }
 

@@ -183,7 +183,11 @@ impl Finder {
     pub(super) fn identity(&self, location: &Location) -> Identity {
         let file = match location {
             Location::Embedded(name) => {
-                return Identity { edition: LIBRARY.edition, ..Identity::alone(Name::new(name)) };
+                return Identity {
+                    edition: LIBRARY.edition,
+                    is_library: true,
+                    ..Identity::alone(Name::new(name))
+                };
             }
             Location::File(file) => file,
         };
@@ -191,13 +195,15 @@ impl Finder {
         let listed = |shelves| neighbours::lazily(shelves, file.clone(), self.current.clone());
         match self.owner(location) {
             Owner::Library(root, edition) => {
-                Identity { edition, ..Identity::alone(name_from(&root.unwrap_or_default())) }
+                let root = root.unwrap_or_default();
+                let is_library = self.packages().root_above(&root).is_some();
+                Identity { edition, is_library, ..Identity::alone(name_from(&root)) }
             }
             Owner::Package(package) => {
                 let path = name_from(&package.root);
                 let name = files::full_name(Some(package.name), path.as_str());
                 let neighbours = listed(shelves(&package));
-                Identity { name, path, edition: package.edition, neighbours }
+                Identity { name, path, edition: package.edition, is_library: false, neighbours }
             }
             Owner::Broken(_) => {
                 let root = self.packages().root_above(file).unwrap_or(file);

@@ -171,6 +171,7 @@ impl<'a> Graph<'a> {
         };
         include(identity.name.as_str().as_bytes());
         include(&identity.edition.number().to_le_bytes());
+        include(&[identity.is_library.into()]);
         include(source.text().as_bytes());
         for edge in &edges {
             match edge {

@@ -16,6 +16,7 @@ use crate::diagnostic::{Diagnostic, Kind};
 use crate::item::Item;
 use crate::module::Module;
 use crate::opening;
+use crate::released;
 use crate::sentence::Locality;
 use crate::world::World;
 
@@ -156,12 +157,23 @@ impl Session {
         let modules = Module::closure(&self.imported, |_| false);
         let earlier =
             modules.iter().flat_map(|module| module.items()).chain(self.items.iter().take(outer));
-        let is_hidden = |item: &&Item| item.name().is_some_and(|name| hiding.contains(name.base()));
+        let is_hidden = |item: &&Item| {
+            item.name().is_some_and(|name| hiding.contains(name.base()) && !self.gives_way(name))
+        };
         let hidden: Vec<Item> = earlier.filter(is_hidden).cloned().collect();
         let latest: HashMap<&str, Name> =
             hidden.iter().filter_map(Item::name).map(|name| (name.base(), name)).collect();
         let is_latest = |item: &Item| item.name().is_some_and(|name| latest[name.base()] == name);
         self.bring_forward(hidden.into_iter().filter(is_latest).collect(), false);
+    }
+
+    /// Whether `name` is newer than a released name of this script, and so must not take its place.
+    fn gives_way(&self, name: Name) -> bool {
+        if self.identity.is_library {
+            released::has_inner_name(self.identity.name, name.base()) && !released::has_name(name)
+        } else {
+            self.scope().is_yielding(name)
+        }
     }
 
     pub(super) fn in_section(&self) -> bool {

@@ -50,6 +50,8 @@ struct Entry<T> {
     name: Name,
     /// How many parts must be written before the last one.
     qualifiers: usize,
+    /// Whether it stands behind every entry that does not yield, however late it has come.
+    yields: bool,
     value: T,
 }
 
@@ -71,7 +73,7 @@ impl<T: Clone> Names<T> {
     /// Adds an entry that is found only with at least this many `qualifiers`: with one, `a.b.c` is
     /// found as `b.c` but not as `c`.
     pub fn insert_qualified(&mut self, name: Name, qualifiers: usize, value: T) {
-        let entry = Entry { name, qualifiers, value };
+        let entry = Entry { name, qualifiers, yields: false, value };
         match self.0.get_mut(name.base()) {
             Some(entries) => {
                 entries.retain(|other| other.name != name || other.qualifiers < qualifiers);
@@ -81,13 +83,28 @@ impl<T: Clone> Names<T> {
         }
     }
 
+    /// Has the latest entry, if it is called `name`, shadow only those that yield too.
+    pub fn demote(&mut self, name: Name) {
+        if let Some(entries) = self.0.get_mut(name.base())
+            && let Some(entry) = entries.pop_if(|entry| entry.name == name)
+        {
+            let place = entries.iter().take_while(|other| other.yields).count();
+            entries.insert(place, Entry { yields: true, ..entry });
+        }
+    }
+
+    pub fn is_demoted(&self, name: Name) -> bool {
+        let mut entries = self.0.get(name.base()).into_iter().flatten();
+        entries.any(|entry| entry.name == name && entry.yields)
+    }
+
     /// Adds each entry whose name is `wanted` anew, in place of the old one.
     pub fn requalify(&mut self, wanted: impl Fn(Name) -> bool, qualifiers: usize) {
         let entries = self.0.values().flatten().filter(|entry| wanted(entry.name));
         for Entry { name, value, .. } in entries.cloned().collect::<Vec<_>>() {
             if let Some(entries) = self.0.get_mut(name.base()) {
                 entries.retain(|other| other.name != name);
-                entries.push(Entry { name, qualifiers, value });
+                entries.push(Entry { name, qualifiers, yields: false, value });
             }
         }
     }
@@ -100,7 +117,7 @@ impl<T: Clone> Names<T> {
             name = qualified("script", name.as_str());
         }
         match self.0.get_mut(name.base()) {
-            Some(entries) => entries.insert(0, Entry { name, qualifiers: 0, value }),
+            Some(entries) => entries.insert(0, Entry { name, qualifiers: 0, yields: false, value }),
             None => self.insert(name, value),
         }
     }

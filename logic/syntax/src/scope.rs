@@ -170,6 +170,24 @@ impl Scope {
         self.terms.insert_qualified(name, qualifiers, meanings);
     }
 
+    /// Applies a declaration whose name is to hide no other, unless that has been declared in this
+    /// way too. An abbreviation hides nothing anyway: it is one more meaning.
+    pub fn declare_yielding(&mut self, declaration: &Declaration) {
+        self.declare(declaration);
+        let Some(name) = declaration.name() else { return };
+        match declaration {
+            Declaration::Constant(_) | Declaration::Alias(_) => self.terms.demote(name),
+            Declaration::Type(_) | Declaration::TypeAlias(_) => self.types.demote(name),
+            Declaration::Fact(_) => self.facts.demote(name),
+            _ => {}
+        }
+    }
+
+    /// Whether the qualified `name` has been declared by [`Scope::declare_yielding`].
+    pub fn is_yielding(&self, name: Name) -> bool {
+        self.terms.is_demoted(name) || self.types.is_demoted(name) || self.facts.is_demoted(name)
+    }
+
     /// Has the kernel's names in `module`, such as `Z.add`, need this many `qualifiers`.
     pub fn qualify_built_in(&mut self, module: &str, qualifiers: usize) {
         let is_member = |name: Name| {
