@@ -16,7 +16,17 @@ fn answer(p: &mut Prover, context: &Context, query: Term) -> Result<Option<Pf>> 
     }
     match query.spine().1[..] {
         [resource, body, left] if library::FrameUnderExist.is_head_of(query) => {
-            frame_under_exist(p, context, [resource, body, left])
+            let parts = [resource, body, left];
+            let may_choose = may_choose_witness(p);
+            // Tidying what is left would make `emp` of an unknown assertion that stands beside it.
+            let is_assertion = binder_of(body)?.1.uncurry().1 == resource.ty();
+            if may_choose
+                && is_assertion
+                && let Some(proof) = p.search(|p| frame_under_exist(p, context, parts, false))?
+            {
+                return Ok(Some(proof));
+            }
+            frame_under_exist(p, context, parts, may_choose)
         }
         _ => Ok(None),
     }
@@ -28,12 +38,13 @@ fn frame_under_exist(
     p: &mut Prover,
     context: &Context,
     [resource, body, left]: [Term; 3],
+    may_choose: bool,
 ) -> Result<Option<Pf>> {
     let (name, ty) = binder_of(body)?;
     // The variable is the older of the two, so the unification variable may still become it.
     let var = p.fresh_var(name, ty);
     let arbitrary = Term::var(var);
-    let witness = if may_choose_witness(p) { p.meta(name, ty) } else { arbitrary };
+    let witness = if may_choose { p.meta(name, ty) } else { arbitrary };
     let frame = p.constant(library::Frame)?;
     let Some(([rest], frames)) = p.query(context, frame, &[resource, body.app(witness)?])? else {
         return Ok(None);

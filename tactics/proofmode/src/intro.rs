@@ -318,7 +318,16 @@ pub fn intro_held(p: &mut Prover, goal: &Goal) -> Result<Option<Held>> {
         return Ok(held(moves::strengthen(p, goal, wand(prop, rest)?, from)?, prop, rest));
     }
     if !matches!(Node::of(spatial), Node::Empty) {
-        return Ok(None);
+        let found = moves::ask(p, goal, library::FromAffineWand, &[conclusion])?;
+        let Some(([prop, rest], from)) = found else { return Ok(None) };
+        let Some(affine) = moves::property(p, goal, library::Affine, spatial)? else {
+            return Ok(None);
+        };
+        let inner = wand(prop, rest)?;
+        let goal = moves::strengthen(p, goal, make(connectives().affine, &[inner])?, from)?;
+        let goal =
+            moves::conclude(p, &goal, inner, library::tac_affinely_intro, &[inner], &[affine])?;
+        return Ok(held(goal, prop, rest));
     }
     let Some(([prop, rest], from)) = moves::ask(p, goal, library::FromImpl, &[conclusion])? else {
         return Ok(None);

@@ -41,10 +41,10 @@ irisrs_prover::library! {
     "proofmode.classes" {
         lemmas: second_edition;
         constants: AddModal, CombineSepAs, CombineSepGives, ElimModal, ElimStep, Frame, FrameExist,
-            FrameUnderExist, FromAnd, FromAssumption, FromExist, FromForall, FromImpl, FromLater,
-            FromModal, FromOr, FromPure, FromSep, FromWand, IntoAnd, IntoApply, IntoChoice,
-            IntoExcept0, IntoExist, IntoForall, IntoInternalEq, IntoIntuitionistic, IntoLater,
-            IntoOr, IntoPure, IntoSep, IntoWand, IsExcept0, SecondEdition;
+            FrameUnderExist, FromAffineWand, FromAnd, FromAssumption, FromExist, FromForall,
+            FromImpl, FromLater, FromModal, FromOr, FromPure, FromSep, FromWand, IntoAnd, IntoApply,
+            IntoChoice, IntoExcept0, IntoExist, IntoForall, IntoInternalEq, IntoIntuitionistic,
+            IntoLater, IntoOr, IntoPure, IntoSep, IntoWand, IsExcept0, SecondEdition;
     }
     "proofmode.conclusions" {
         lemmas: frame_at_witness, frame_keeping_exist;
