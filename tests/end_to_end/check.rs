@@ -21,6 +21,26 @@ fn an_error_shows_the_line_a_caret_and_the_goal() {
 }
 
 #[test]
+fn a_misspelt_constructor_is_warned_of_also_from_the_cache() {
+    let script = "Inductive colour := Red | Green | Blue.
+        Definition code c := match c with Red => 0 | Gren => 1 end.
+        Definition meant c := match c with Red => 0 | _other => 1 end.";
+    let sandbox = Sandbox::new();
+    let run = sandbox.bare("a.irisrs", script).run("check a.irisrs");
+    run.exits(0).complains("warning[name]: `Gren`").complains("did you mean `Green`?");
+    let run = sandbox.run("check --json a.irisrs");
+    let [object] = &run.exits(0).objects()[..] else { panic!("{run:?}") };
+    assert_eq!((&object["severity"], &object["line"]), (&"warning".into(), &2.into()));
+}
+
+#[test]
+fn a_texan_triple_is_shown_as_it_was_written() {
+    let triple = "{{{ True }}} e {{{ w k, RET w; ⌜k = 1⌝ }}}";
+    let script = format!("Require Import lang.ml. Check ∀ e : expr, {triple}.");
+    Sandbox::new().write("a.irisrs", script).run("check a.irisrs").exits(0).prints(triple);
+}
+
+#[test]
 fn json_has_the_documented_fields() {
     let run =
         Sandbox::new().bare("a.irisrs", "\n(* ∗▷ *) Check Z.add_com.").run("check --json a.irisrs");

@@ -10,12 +10,13 @@
 (require 'eglot)
 
 (defconst irisrs--commands
-  '("Abort" "About" "Admitted" "Axiom" "Canonical" "Check" "Class" "Coercion"
-    "Compute" "Conjecture" "Context" "Corollary" "Create" "Defined"
+  '("Abort" "About" "Admitted" "Arguments" "Axiom" "Canonical" "Check" "Class"
+    "Close" "Coercion" "Compute" "Conjecture" "Context" "Corollary" "Create" "Defined"
     "Definition" "End" "Eval" "Example" "Existing" "Export" "Fact" "Fail"
     "Fixpoint" "From" "Global" "Goal" "Guarded" "Hint" "Hypotheses"
     "Hypothesis" "Implicit" "Import" "Inductive" "Infix" "Instance" "Lemma"
-    "Local" "Ltac" "Module" "Notation" "Opaque" "Parameter" "Print" "Proof"
+    "Let" "Local" "Ltac" "Module" "Notation" "Opaque" "Open" "Parameter"
+    "Print" "Proof"
     "Proposition" "Qed" "Quotation" "Record" "Refute" "Remark" "Require"
     "Reserved" "Restart" "Search" "Section" "Set" "Show" "Structure" "Subtype"
     "Tactic" "Test" "Theorem" "Transparent" "Typeclasses" "Undo" "Unset"

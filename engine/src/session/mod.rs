@@ -384,15 +384,13 @@ fn no_command(sentence: &Sentence, scope: &Scope) -> Diagnostic {
         return sentence.parser(scope).error("a command").into();
     }
     let hint = match word {
-        "Open" | "Close" | "Delimit" | "Bind" | "Declare" => Some(
+        "Delimit" | "Bind" | "Declare" => Some(
             "there are no notation scopes: types choose among the meanings of a notation".into(),
         ),
-        "Arguments" => Some("type arguments are always implicit: remove this sentence".into()),
         "Program" | "Time" | "Polymorphic" => Some(format!("leave out `{word}`")),
         "CoInductive" | "CoFixpoint" => {
             Some("use `Guarded` for assertions, and any type with an unfolding for data".into())
         }
-        "Let" => Some("write `Definition`".into()),
         "Locate" | "SearchAbout" | "SearchPattern" => Some("use `About` or `Search`".into()),
         _ => closest(word, keywords()).map(|other| format!("did you mean `{other}`?")),
     };

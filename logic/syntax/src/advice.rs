@@ -141,9 +141,6 @@ pub(crate) fn for_binder(expected: &str) -> Option<&'static str> {
 pub(crate) fn for_meaning(key: &str, ty: &str) -> Option<&'static str> {
     match key.strip_suffix(" }").and_then(|key| key.split_once("{ "))?.1 {
         hook::NAME => Some("a bare name is a variable of the program: splice in a term as `$x`"),
-        hook::SPLICE if ty.starts_with("nat →") => {
-            Some("the numbers of a program are of type `Z`: write `$(Z.of_nat n)`")
-        }
         _ => for_binder(ty),
     }
 }

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use irisrs_kernel::{Term, builtin};
+use irisrs_kernel::{Name, Term, builtin};
 use irisrs_prover::{
     Applied, Context, Cursor, Entry, Failure, Goal, Known, Outcome, Parsed, Prover, Result, Step,
     Transparency, connectives, occurs, run, sections,
@@ -56,6 +56,41 @@ impl Use {
     pub(crate) fn applied(&self, p: &mut Prover, context: &Context) -> Result<Applied> {
         p.proof_applied(context, &self.head, &self.args)
             .map_err(|failure| failure.at(self.head.span))
+    }
+
+    /// Applies the fact to `goal` first, and reads its overloaded arguments only then, such as an
+    /// `∅` whose type nothing but the goal tells. Gives nothing if it has none, or does not fit.
+    fn apply_before_reading(&self, p: &mut Prover, goal: &Goal) -> Result<Option<Vec<Goal>>> {
+        let (fact, args) = self.head.spine();
+        let is_postponed = |arg: &Expr| {
+            matches!(arg.kind, ExprKind::Compound(_)) && !p.is_proof(&goal.context, arg)
+        };
+        let places: Vec<usize> = (0..args.len()).filter(|&at| is_postponed(&args[at])).collect();
+        if places.is_empty() || !self.open.is_empty() || !p.edition().proves_more() {
+            return Ok(None);
+        }
+        p.attempt(|p| {
+            let first = p.next_meta();
+            let (mut general, mut postponed) = ([args, &self.args].concat(), Vec::new());
+            for &at in &places {
+                let ty = p.store.types.fresh(false);
+                let unknown = p.meta(Name::new("x"), ty);
+                general[at] = Expr::value(args[at].span, Some(unknown), None);
+                postponed.push((unknown, &args[at]));
+            }
+            let applied = p.proof_applied(&goal.context, fact, &general)?;
+            let goals = apply(p, goal, applied)?;
+            for (unknown, arg) in postponed {
+                let unknown = p.resolve(unknown)?;
+                let value = p.term(&goal.context, arg, Some(unknown.ty()))?;
+                if !p.unify(unknown, value)? {
+                    return Err(p.failure("the goal needs {}, not {}", &[unknown, value]));
+                }
+            }
+            let open = undetermined(p, goal, &goals, first)?;
+            self.instantiate(p, open, false)?;
+            Ok(goals)
+        })
     }
 
     /// Gives the values after `with` to the unification variables that are `open`.
@@ -156,6 +191,9 @@ fn read_apply(parser: &mut dyn Cursor, existential: bool) -> Parsed {
                             None if is_ssreflect => towards(p, None, true)?,
                             goals => goals.ok_or(failure)?,
                         }
+                    }
+                    Err(failure) if direction.is_none() && !failure.is_fatal() => {
+                        used.apply_before_reading(p, &goal)?.ok_or(failure)?
                     }
                     result => result?,
                 };

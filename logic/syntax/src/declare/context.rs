@@ -1,13 +1,16 @@
-//! What inference may draw on: section variables, `Implicit Types`, `Canonical` and `Coercion`.
+//! What inference may draw on: section variables, `Implicit Types`, `Open Scope`, `Canonical` and
+//! `Coercion`.
 
 use std::sync::Arc;
 
-use irisrs_kernel::{Name, Theorem, Type, TypeView};
+use irisrs_kernel::{Name, Theorem, Type, TypeView, builtin};
 
 use super::{Command, refusal};
-use crate::elaborate::inferring;
+use crate::elaborate::{NUMERALS, inferring};
 use crate::grammar::{APPLICATION, TOP};
-use crate::{Declaration, Expr, Fact, Meaning, Parser, Result, StatementBinder, elaborate_closed};
+use crate::{
+    Declaration, Error, Expr, Fact, Meaning, Parser, Result, StatementBinder, elaborate_closed,
+};
 
 impl Command<'_> {
     /// Reads the binders of `Variable`, `Hypothesis` or `Context`.
@@ -53,6 +56,37 @@ impl Command<'_> {
             }
         };
         binders.iter().map(declare).collect()
+    }
+
+    /// Reads `Scope name`. Only a scope of numbers has an effect: that of `%Z` on all that follows.
+    pub(super) fn notation_scope(
+        &self,
+        parser: &mut Parser,
+        opens: bool,
+    ) -> Result<Vec<Declaration>> {
+        parser.expect("Scope")?;
+        let numbers = match parser.ident()?.name.as_str() {
+            "Z_scope" => Some(builtin().int),
+            "Qp_scope" => self.scope.type_con("Qp").map(|fractions| fractions.generic()),
+            "nat_scope" => Some(builtin().nat),
+            _ => None,
+        };
+        let numbers = numbers.map(|ty| if opens { ty } else { builtin().nat });
+        Ok(numbers.map(|ty| Declaration::ImplicitType(*NUMERALS, ty)).into_iter().collect())
+    }
+
+    /// Reads `name …`. A term has no implicit arguments but its types, so nothing is left to declare.
+    pub(super) fn arguments(&self, parser: &mut Parser) -> Result<Vec<Declaration>> {
+        let ident = parser.ident()?;
+        let name = ident.name.as_str();
+        if !self.scope.has_name(name) {
+            return Err(Error::unknown("name", name, ident.span, self.scope.suggest(name)));
+        } else if !self.scope.names_term(name) && self.scope.fact(name).is_some() {
+            return Err(refusal(ident.span, "the arguments of a lemma are as it was stated")
+                .with_hint("state an implicit one in braces, as `{x}`"));
+        }
+        parser.reset(self.span.end);
+        Ok(Vec::new())
     }
 
     pub(super) fn canonical(&self, parser: &mut Parser) -> Result<Vec<Declaration>> {

@@ -8,6 +8,7 @@ use super::datatype::local_type;
 use super::{Command, Header, annotation, recursion, refusal};
 use crate::elaborate::{Elaborator, LocalId, Sort, inferring, sort_of};
 use crate::grammar::TOP;
+use crate::parser::Patterns;
 use crate::section::{applied_equation, terms};
 use crate::{Declaration, Error, Expr, Ident, Parser, Result, TypeAlias};
 
@@ -20,7 +21,12 @@ struct Equation {
 
 impl Equation {
     fn parse(parser: &mut Parser) -> Result<Equation> {
-        let (name, binders) = (parser.new_name()?, parser.binders()?);
+        let (name, mut binders) = (parser.new_name()?, parser.binders()?);
+        let mut patterns = Patterns::default();
+        while let Some(binder) = patterns.read(parser)? {
+            binders.push(binder);
+            binders.extend(parser.binders()?);
+        }
         let mut decreasing = None;
         if parser.eat("{") {
             parser.expect("struct")?;
@@ -29,7 +35,7 @@ impl Equation {
         }
         let header = Header { name, binders, ty: annotation(parser)? };
         parser.expect(":=")?;
-        Ok(Equation { header, decreasing, body: parser.expr(TOP)? })
+        Ok(Equation { header, decreasing, body: patterns.around(parser.expr(TOP)?) })
     }
 }
 

@@ -20,7 +20,9 @@ pub use definition::{Guarded, guarded};
 
 /// The first words of the commands that [`declaration`] reads.
 pub const DECLARATION_KEYWORDS: &[&str] = &[
+    "Arguments",
     "Canonical",
+    "Close",
     "Coercion",
     "Context",
     "Definition",
@@ -30,7 +32,9 @@ pub const DECLARATION_KEYWORDS: &[&str] = &[
     "Implicit",
     "Inductive",
     "Infix",
+    "Let",
     "Notation",
+    "Open",
     "Quotation",
     "Record",
     "Reserved",
@@ -49,7 +53,7 @@ pub fn declaration(parser: &mut Parser, prefix: &str) -> Result<Option<Vec<Decla
     };
     let command = Command::new(parser, prefix);
     let declarations = match *keyword {
-        "Definition" => command.definition(parser),
+        "Definition" | "Let" => command.definition(parser),
         "Fixpoint" => command.fixpoint(parser),
         "Inductive" | "Variant" => command.inductive(parser),
         "Record" | "Structure" => command.record(parser),
@@ -61,6 +65,8 @@ pub fn declaration(parser: &mut Parser, prefix: &str) -> Result<Option<Vec<Decla
         "Canonical" => command.canonical(parser),
         "Coercion" => command.coercion(parser),
         "Implicit" => command.implicit_types(parser),
+        "Open" | "Close" => command.notation_scope(parser, *keyword == "Open"),
+        "Arguments" => command.arguments(parser),
         _ => command.context(parser),
     }?;
     parser.finish()?;

@@ -17,6 +17,8 @@ mod retry;
 mod statement;
 mod types;
 
+use std::sync::LazyLock;
+
 use hashbrown::HashMap;
 use irisrs_kernel::{Name, Term, Type, TypeVar, Var};
 
@@ -26,6 +28,9 @@ use crate::{Error, ErrorKind, Expr, Result, Scope, Span, TypeMetas};
 pub(crate) use binders::{Bound, Sort};
 pub use statement::{Statement, StatementBinder, elaborate_closed, goal, statement};
 pub(crate) use types::sort_of;
+
+/// `Open Scope Z_scope` gives this name an implicit type. No script can write it.
+pub(crate) static NUMERALS: LazyLock<Name> = LazyLock::new(|| Name::new("%numerals"));
 
 /// The variables of a proof, or of whatever else an expression is read in.
 pub trait Locals {
@@ -182,7 +187,7 @@ impl<'a> Elaborator<'a> {
             type_vars: Vec::new(),
             small: Vec::new(),
             head: None,
-            preferred: None,
+            preferred: scope.implicit_type(*NUMERALS),
             pattern: None,
             holes: None,
             pure_truth: false,

@@ -3,7 +3,7 @@
 use irisrs_kernel::Name;
 use num_bigint::BigInt;
 
-use super::{Context, Parser};
+use super::{Context, MISSING, Parser};
 use crate::expr::{Arm, Form, Quantifier};
 use crate::grammar::{Level, NEGATIVE, TOP};
 use crate::{Binder, Error, ErrorKind, Expr, ExprKind, Ident, Result, Span, lexer};
@@ -27,7 +27,7 @@ impl Parser<'_> {
         } else if self.eat("∃") {
             self.quantified(context, Quantifier::Exists)?
         } else if self.eat("λ") {
-            self.function(context)?
+            self.quantified(context, Quantifier::Lambda)?
         } else if self.eat("let") {
             self.binding(context)?
         } else if self.eat("if") {
@@ -48,6 +48,7 @@ impl Parser<'_> {
         } else if let Some(numeral) = self.numeral()? {
             return Ok(numeral);
         }
+        self.skip_at_sign();
         let meta = lexer::wildcard(self.rest()).ok();
         let kind = if self.rest().starts_with("ltac:(") {
             self.advance("ltac:".len());
@@ -73,6 +74,17 @@ impl Parser<'_> {
             return Ok(Expr::compound(self.span_from(start), form));
         };
         Ok(Expr { span: self.span_from(start), kind })
+    }
+
+    /// Passes the `@` before a name that has no arguments, where it changes nothing.
+    fn skip_at_sign(&mut self) {
+        if !self.rest().starts_with('@') {
+            return;
+        }
+        let mut ahead = self.clone();
+        if ahead.eat("@") && ahead.ident().is_ok() && !ahead.starts_atom() {
+            self.eat("@");
+        }
     }
 
     /// Reads a numeral, with its sign, if one comes next.
@@ -245,32 +257,20 @@ impl Parser<'_> {
         Ok(Arm { rows, body: self.expr(TOP)? })
     }
 
+    /// What follows `∀`, `∃` or `λ`: binders and patterns such as `'(a, b)`, then the body.
     fn quantified(&mut self, context: Context<'_>, quantifier: Quantifier) -> Result<Form> {
-        let binders = self.open_binders()?;
-        self.expect(",")?;
-        Ok(Form::Bind(quantifier, binders, self.expression(context, TOP)?))
-    }
-
-    /// What follows `λ`: binders and patterns such as `'(a, b)`, then the body.
-    fn function(&mut self, context: Context<'_>) -> Result<Form> {
-        let (mut binders, mut patterns) = (Vec::new(), Vec::new());
-        while binders.is_empty() || !(self.eat(",") || self.eat("=>")) {
-            if self.eat("'") {
-                let pattern = self.atom()?;
-                let name = Name::new(&format!("'{}", patterns.len()));
-                binders.push(Binder::untyped(Some(name), pattern.span));
-                patterns.push((Ident { name, span: pattern.span }, pattern));
+        let is_function = quantifier == Quantifier::Lambda;
+        let (mut binders, mut patterns) = (Vec::new(), Patterns::default());
+        while binders.is_empty() || !(self.eat(",") || is_function && self.eat("=>")) {
+            if let Some(binder) = patterns.read(self)? {
+                binders.push(binder);
             } else if binders.is_empty() || self.starts_atom() {
                 binders.extend(self.open_binders()?);
             } else {
-                return Err(self.error("`,` or `=>`"));
+                return Err(self.error(if is_function { "`,` or `=>`" } else { "`,`" }));
             }
         }
-        let body = self.expression(context, TOP)?;
-        let body = patterns.into_iter().rfold(body, |body, (name, pattern)| {
-            Expr::compound(body.span, destructuring(pattern, name.into(), body))
-        });
-        Ok(Form::Bind(Quantifier::Lambda, binders, body))
+        Ok(Form::Bind(quantifier, binders, patterns.around(self.expression(context, TOP)?)))
     }
 
     /// What follows `let`.
@@ -295,6 +295,31 @@ impl Parser<'_> {
         }
         self.expect("in")?;
         Ok(Form::Let(binder, abstracted(parameters, value), self.expression(context, TOP)?))
+    }
+}
+
+/// The patterns among some binders, each with the name of the variable that it takes apart.
+#[derive(Default)]
+pub(crate) struct Patterns(Vec<(Ident, Expr)>);
+
+impl Patterns {
+    /// Reads `'pattern` if that comes next, and gives the binder that stands for it.
+    pub fn read(&mut self, parser: &mut Parser) -> Result<Option<Binder>> {
+        if !parser.eat("'") {
+            return Ok(None);
+        }
+        let pattern = parser.atom()?;
+        let name = Name::new(&format!("{MISSING}x{}", self.0.len()));
+        let span = pattern.span;
+        self.0.push((Ident { name, span }, pattern));
+        Ok(Some(Binder::untyped(Some(name), span)))
+    }
+
+    /// `body`, under a `match` for each pattern.
+    pub fn around(self, body: Expr) -> Expr {
+        self.0.into_iter().rfold(body, |body, (name, pattern)| {
+            Expr::compound(body.span, destructuring(pattern, name.into(), body))
+        })
     }
 }
 

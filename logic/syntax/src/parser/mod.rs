@@ -9,6 +9,7 @@ mod sections;
 use crate::grammar::{ARGUMENT, Grammar, Level};
 use crate::{Error, ErrorKind, Expr, Ident, Result, Scope, Span, advice, lexer};
 
+pub(crate) use forms::Patterns;
 use operators::Context;
 pub(crate) use sections::MISSING;
 

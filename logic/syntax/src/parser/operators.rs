@@ -11,7 +11,7 @@ use crate::{Error, ErrorKind, Expr, Result, Span, deep, lexer};
 const MAX_DEPTH: usize = 50_000;
 
 /// Punctuation that is never the start of an operator and something more.
-const PUNCTUATION: &[&str] = &["=>", ":=", "|}", "//", "/=", "<-"];
+const PUNCTUATION: &[&str] = &["=>", ":=", "|}", "//", "/=", "<-", "$!"];
 
 /// The grammar in force, and the tokens that end the hole being read.
 #[derive(Clone, Copy)]

@@ -7,7 +7,7 @@ use crate::expr::{Form, Quantifier};
 use crate::grammar::{self, TOP};
 use crate::{Binder, Expr, Result, Span, lexer};
 
-/// Begins the name of an operand that a section leaves out. No script can write such a name.
+/// Begins the name of a variable that a section or a pattern leaves out. No script can write such a name.
 pub(crate) const MISSING: &str = "missing ";
 
 /// What may be left without its operands.

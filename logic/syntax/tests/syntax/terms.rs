@@ -107,7 +107,7 @@ fn built_in_forms() {
         λ n : nat, (λ x length, length + x) (length [n])
     "#), @r#"
     λ x y : nat, (x + y, [x + y; 2], "a ""b""")
-    λ (x : nat * nat) (c : bool), let '(a, b) := x in if c then a + 1 else if a = b then 0 else b
+    λ (x0 : nat * nat) (c : bool), let '(a, b) := x0 in if c then a + 1 else if a = b then 0 else b
     λ p : nat * Z * unit, let '(a, b) := p in let '(a0, _) := a in let '() := b in a0
     λ x y : nat, match x with | 0 => 0 | S n => match y with | 0 => 0 | S _ => match n with | 0 => y | S n0 => n0 end end end
     λ l : list nat,
@@ -332,7 +332,7 @@ fn notations_are_declared_as_in_coq() {
     "), @r"
     ∀ l : list val, ⊢ [∗ list] i ↦ v ∈ l, Loc i ↦ v
     ∀ l : list val, ([∗ list] v ∈ l, Loc 0 ↦ v) ⊢ True
-    ∀ p : nat * Z * Z, S p.1.1 ≤ 2 ≤ 3 ∧ 4 `div` 2 = 1
+    ∀ p : nat * Z * Z, S p.1.1 ≤ 2 ≤ 3 ∧ 4%Z `div` 2 = 1
     ∀ (Γ : list nat) (e : expr), (Γ ⊢ e : 1) → ∀ P : iProp, (P ⊢ P) → Γ ⊢ e : 2
     ∀ (l : loc) (v : val), l ↦{1} v ⊢ l ↦{2} v
     ∀ (e : expr) (P : iProp), ⊢ {{{ P }}} e {{{ v, ⌜v = v⌝ }}}
@@ -341,5 +341,71 @@ fn notations_are_declared_as_in_coq() {
     ∀ P Q : iProp, ⊢ P -∗ Q -∗ P ∗ Q
     ∀ P Q : iProp, ▷ P ∗ □ Q ⊢ ▷ (P ∗ Q)
     ∀ f : nat → nat, f (match 1 with | 0 => 1 | S _ => 2 end) = 1
+    ");
+}
+
+#[test]
+fn recursive_notations_are_printed_with_their_items() {
+    let mut scope = library();
+    let declared = r#"
+        Notation "[| x ; .. ; y |]" := (Some (cons x .. (cons y nil) ..)).
+        Notation "[| x , .. , y |]" := (plus x .. (plus y 7) ..).
+        Notation "'some' x .. y , P" := (▷ ∃ x, .. (∃ y, P) ..) (at level 200, x binder).
+        Notation "'never' x .. y , P" := (∀ x, .. (∀ y, P → False) ..) (at level 200, x binder).
+        Notation "'sure' P" := (□ □ P) (at level 20, pure True).
+    "#;
+    run(&mut scope, declared).unwrap();
+    assert_snapshot!(terms(&scope, r"
+        [| 1 |]
+        [| 1; 2 + 3; 4 |]
+        [| 1, 2, 3 |]
+        [| 1; 2, 3 |]
+        [| 1; 2; 3; 4; 5; 6; 7; 8; 9; 10; 11; 12; 13 |]
+        some a (b c : nat) _ : Z, ⌜a = 0%Z ∧ b = c⌝
+        λ k, k = 1 ∧ never m n, m + n = k
+        sure (True ∗ True%I)
+    "), @r"
+    [| 1 |]
+    [| 1; 2 + 3; 4 |]
+    [| 1, 2, 3 |]
+    syntax error at `,`: expected `|]`, found `,`
+    Some [1; 2; 3; 4; 5; 6; 7; 8; 9; 10; 11; 12; 13]
+    some a b c _, ⌜a = 0 ∧ b = c⌝
+    λ k : nat, k = 1 ∧ (never m n, m + n = k)
+    sure (True ∗ True%I)
+    ");
+}
+
+#[test]
+fn sections_are_functions() {
+    assert_snapshot!(terms(&library(), r"
+        (∗)
+        (.+ 1)
+        (1 + 2 *.)
+        (emp ⊢.)
+        (., 1) 2
+        λ u : (), u
+    "), @r"
+    bi_sep
+    λ x : nat, x + 1
+    times (1 + 2)
+    entails emp
+    (2, 1)
+    λ u : unit, u
+    ");
+}
+
+#[test]
+fn integers_show_their_type_where_nothing_else_does() {
+    assert_snapshot!(terms(&library(), r"
+        (0 : Z) + 1 ≠ 0
+        0 + 1 ≠ 0
+        Some (1 : Z) = None
+        λ z : Z, z + 1 ≤ 2
+    "), @r"
+    0%Z + 1 ≠ 0
+    0 + 1 ≠ 0
+    Some 1%Z = None
+    λ z : Z, z + 1 ≤ 2
     ");
 }
