@@ -93,7 +93,8 @@ impl Prover<'_> {
 
     /// Whether a closed proposition evaluates to `True` or to `False`, with the equation.
     pub fn evaluate(&self, prop: Term) -> Result<Option<(bool, Theorem)>> {
-        let equation = compute(prop, &|_, _| true)?;
+        let plain = self.spelled_out(prop)?;
+        let equation = transitive(&plain, &compute(right_side(&plain), &|_, _| true)?)?;
         let value = right_side(&equation).as_const();
         let k = builtin();
         Ok([k.truth, k.falsity]

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use irisrs_kernel::{Name, Term, builtin};
 use irisrs_prover::{
     Applied, Context, Cursor, Entry, Failure, Goal, Known, Outcome, Parsed, Prover, Result, Step,
-    Transparency, connectives, occurs, run, sections,
+    Transparency, connectives, head_const, occurs, run, sections,
 };
 use irisrs_syntax::{Expr, ExprKind, level};
 
@@ -366,9 +366,23 @@ pub(crate) fn as_conjunction(p: &mut Prover, known: Known) -> Result<Option<Know
 /// Which end of a fact is to fit.
 #[derive(Clone, Copy)]
 enum End {
-    /// Its conclusion, which may keep this many `∀`s.
-    Conclusion(usize),
-    Premise,
+    /// Its conclusion, with this goal.
+    Conclusion(Term),
+    /// A premise, with this fact.
+    Premise(Term),
+}
+
+impl End {
+    /// Whether `right → left` is to be tried before `left → right`. A side that would fit anything
+    /// comes last, and so does one that fits only once it is unfolded.
+    fn prefers_backwards(self, left: Term, right: Term) -> bool {
+        let (given, usual, other) = match self {
+            End::Conclusion(goal) => (goal, right, left),
+            End::Premise(fact) => (fact, left, right),
+        };
+        let looks_alike = |side: Term| head_const(side) == head_const(given);
+        Prover::is_flexible(usual) || (looks_alike(other) && !looks_alike(usual))
+    }
 }
 
 /// Walks along a fact, past its variables and premises, into its definitions and into either
@@ -380,7 +394,7 @@ fn find_fit<T>(
     end: End,
     fits: &impl Fn(&mut Prover, &Applied) -> Result<Option<T>>,
 ) -> Result<Option<T>> {
-    let kept = if let End::Conclusion(kept) = end { kept } else { 0 };
+    let kept = if let End::Conclusion(goal) = end { leading_foralls(goal) } else { 0 };
     loop {
         applied.known.prop = p.resolve(applied.known.prop)?;
         if let Some(result) = p.search(|p| fits(p, &applied))? {
@@ -401,9 +415,8 @@ fn find_fit<T>(
             .as_eq()
             .is_some_and(|(a, b)| Prover::is_flexible(a) && Prover::is_flexible(b));
         let mut parts = if vacuous { Vec::new() } else { halves(p, applied.known)? };
-        // The direction whose end would fit anything is tried last.
         if let Some((left, right)) = applied.known.prop.as_eq()
-            && Prover::is_flexible(if let End::Premise = end { left } else { right })
+            && end.prefers_backwards(left, right)
             && p.edition().chooses_as_coq()
         {
             parts.reverse();
@@ -429,7 +442,7 @@ pub fn apply(p: &mut Prover, goal: &Goal, applied: Applied) -> Outcome {
         let proof = p.fit_statement(applied.known, goal.target)?;
         Ok(proof.map(|proof| (proof, applied.premises.clone())))
     };
-    let end = End::Conclusion(leading_foralls(goal.target));
+    let end = End::Conclusion(goal.target);
     let Some((proof, premises)) = p.search(|p| find_fit(p, &goal.context, applied, end, &fits))?
     else {
         let shown = sections(p.resolve(goal.target)?);
@@ -476,6 +489,6 @@ pub(crate) fn apply_to_first(
         let known = Known { prop: p.resolve(prop)?, proof };
         Ok(Some(Applied { known, premises: applied.premises.clone() }))
     };
-    let found = p.search(|p| find_fit(p, context, applied, End::Premise, &fits))?;
+    let found = p.search(|p| find_fit(p, context, applied, End::Premise(known.prop), &fits))?;
     found.ok_or_else(|| p.failure("no premise of {} matches {}", &[stated, known.prop]))
 }
