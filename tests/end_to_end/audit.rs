@@ -125,10 +125,7 @@ fn the_notations_of_a_script_are_not_used() {
 
 #[test]
 fn a_string_does_not_pass_for_a_statement_that_is_cut_short() {
-    assert_worded(
-        r#"Goal "…" = "…" → 1 - 2 ≠ (0 : Z). lia. Qed."#,
-        r#""…" = "…" → 1%Z - 2%Z ≠ 0%Z"#,
-    );
+    assert_worded(r#"Goal "…" = "…" → 1 - 2 ≠ (0 : Z). lia. Qed."#, r#""…" = "…" → 1%Z - 2 ≠ 0"#);
 }
 
 #[test]

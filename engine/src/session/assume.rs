@@ -1,7 +1,7 @@
 //! What is accepted without proof: axioms, admitted lemmas, and the theorems that they taint.
 
 use irisrs_kernel::{Const, Name, Result as KernelResult, Term, Theorem, Var};
-use irisrs_syntax::{Declaration, Span, Statement, TypeMetas, elaborate_type, statement};
+use irisrs_syntax::{Declaration, Span, Statement, TypeMetas, elaborate_type, level, statement};
 use irisrs_syntax::{Expr, NoLocals};
 
 use super::lemma::Claim;
@@ -15,7 +15,7 @@ impl Session {
         let ident = new_name(&mut parser)?;
         let binders = parser.binders()?;
         parser.expect(":")?;
-        let expr = parser.expr(200)?;
+        let expr = parser.expr(level::TERM)?;
         parser.finish()?;
         let span = ident.span;
         let name = self.ensure_free(self.qualify(ident.name.as_str()), span)?;

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 use irisrs_kernel::Name;
-use irisrs_syntax::{Binder, Expr, Ident, Parser, Span, Statement, statement};
+use irisrs_syntax::{Binder, Expr, Ident, Parser, Span, Statement, level, statement};
 use irisrs_tactics::{Effort, Refutation};
 
 use super::lemma::Claim;
@@ -72,7 +72,7 @@ impl Session {
     /// `S`, is a constant only if it must be.
     fn entailment(&self, text: &str, span: Span) -> Result<Statement, Diagnostic> {
         let mut parser = Parser::new(self.scope(), text, span);
-        let expr = parser.expr(200)?;
+        let expr = parser.expr(level::TERM)?;
         parser.finish()?;
         let names = RefCell::new(Vec::<Name>::new());
         expr.substitute(&|name| {

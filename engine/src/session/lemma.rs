@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use irisrs_kernel::{Name, Result as KernelResult, Term, Theorem, Var};
-use irisrs_syntax::{Declaration, Fact, Parser, Span, Statement, StatementBinder};
+use irisrs_syntax::{Declaration, Fact, Parser, Span, Statement, StatementBinder, level};
 use irisrs_syntax::{goal, substitute_lets};
 use irisrs_tactics::Hint;
 
@@ -99,7 +99,7 @@ impl Session {
             binders = parser.binders()?;
             parser.expect(":")?;
         }
-        let conclusion = parser.expr(200)?;
+        let conclusion = parser.expr(level::TERM)?;
         let mut instance = None;
         if sentence.verb == Verb::Instance {
             let priority = parser.eat("|").then(|| parser.number()).transpose()?;

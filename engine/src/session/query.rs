@@ -1,7 +1,7 @@
 //! The commands that only answer: `Check`, `Print`, `About`, `Compute`, `Eval` and `Show`.
 
 use irisrs_kernel::{Term, compute};
-use irisrs_syntax::{Error, Expr, Fact, Ident, Parser, TypeMetas};
+use irisrs_syntax::{Error, Expr, Fact, Ident, Parser, TypeMetas, level};
 use irisrs_syntax::{elaborate, elaborate_closed, print_type};
 
 use super::{Reply, Sentence, Session, answer};
@@ -150,7 +150,7 @@ impl Session {
 }
 
 pub(super) fn last_term(parser: &mut Parser) -> Result<Expr, Error> {
-    let expr = parser.expr(200)?;
+    let expr = parser.expr(level::TERM)?;
     parser.finish().map(|()| expr)
 }
 

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 use irisrs_kernel::{Name, Term, Type, TypeCon, TypeView, Var, budget};
 use irisrs_syntax::matching::{Matcher, fill};
-use irisrs_syntax::{Fact, Locals, NoLocals, Parser, TypeMetas, elaborate, print};
+use irisrs_syntax::{Fact, Locals, NoLocals, Parser, TypeMetas, elaborate, level, print};
 
 use super::Session;
 use crate::diagnostic::Diagnostic;
@@ -46,7 +46,7 @@ impl Session {
             return Ok(if is_name { Criterion::Name(text) } else { Criterion::Symbol(text) });
         }
         let (start, text) = (parser.pos(), parser.rest());
-        let expr = parser.expr(0)?;
+        let expr = parser.expr(level::ATOM)?;
         if let Some(name) = expr.as_ident().map(|ident| ident.name.as_str())
             && let (None, Some(con)) = (scope.constant(name), scope.type_con(name))
         {

@@ -4,7 +4,7 @@ use irisrs_kernel::budget::deep;
 use irisrs_kernel::{Name, Term, Type, TypeView, Var, View, builtin, compute};
 use irisrs_model::laws::{self, Coverage, Failure, Verdict};
 use irisrs_syntax::{
-    Expr, Locals, NoLocals, Parser, Span, TypeMetas, elaborate, print, print_type,
+    Expr, Locals, NoLocals, Parser, Span, TypeMetas, elaborate, level, print, print_type,
 };
 
 use super::{Reply, Sentence, Session, answer};
@@ -256,7 +256,7 @@ pub(super) fn operands(
     if let Some(split) = split {
         let mut parser = part(split, end);
         while parser.eat(if lists.is_empty() { "on" } else { "," }) {
-            lists.push(parser.expr(200)?);
+            lists.push(parser.expr(level::TERM)?);
         }
         parser.finish()?;
     }
