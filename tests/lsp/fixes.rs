@@ -34,7 +34,10 @@ const CASES: &[(&str, &str)] = &[
     ("Goal 1 = 1. symmetry.lia. Qed.", "Goal 1 = 1. symmetry. lia. Qed."),
     ("Section s.", "Section s.\nEnd s.\n"),
     ("Section s. End t.", "Section s. End s."),
-    ("Definition a (n : nat) : Z := S n.", "Definition a (n : nat) : Z := (Z.of_nat (S n))."),
+    (
+        "Definition a (n : Z) : nat := Z.abs n.",
+        "Definition a (n : Z) : nat := (Z.to_nat (Z.abs n)).",
+    ),
     ("Definition a (φ : Prop) : iProp := φ.", "Definition a (φ : Prop) : iProp := ⌜φ⌝."),
     ("Check emp ⋆ emp.", "Check emp ∗ emp."),
     ("Check 2 − 1.", "Check 2 - 1."),
