@@ -41,6 +41,8 @@ mod warnings;
 
 pub use bound::bound_names;
 pub use declaration::{Declaration, Fact};
+#[doc(hidden)]
+pub use declare::matched_argument;
 pub use declare::{Class, DECLARATION_KEYWORDS, Guarded, class, declaration, guarded};
 pub use edition::Edition;
 pub use elaborate::{Locals, NoLocals, Statement, StatementBinder};

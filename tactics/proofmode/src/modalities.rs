@@ -203,12 +203,9 @@ fn iterated_later_intro(p: &mut Prover, goal: &Goal) -> Result<Option<Goal>> {
     let Some([times, conclusion]) = later.and_then(|later| old.conclusion.args_of(later)) else {
         return Ok(None);
     };
-    let mut strip = |tree| {
-        moves::ask::<1>(p, goal, library::IntoLaterN, &[times, tree])?
-            .ok_or_else(|| Failure::new("the context cannot go under `▷`"))
-    };
-    let ([intuitionistic], first) = strip(old.intuitionistic)?;
-    let ([spatial], second) = strip(old.spatial)?;
+    let (intuitionistic, first) =
+        stripped(p, goal, library::IntoLaterN, &[times, old.intuitionistic])?;
+    let (spatial, second) = stripped(p, goal, library::IntoLaterN, &[times, old.spatial])?;
     let new = Sequent { intuitionistic, spatial, conclusion };
     let terms = [times, intuitionistic, spatial, conclusion];
     moves::replace_sequent(p, goal, new, library::tac_laterN_intro, &terms, &[first, second])
@@ -222,12 +219,8 @@ pub fn later_intro(p: &mut Prover, goal: &Goal) -> Result<Option<Goal>> {
     else {
         return Ok(None);
     };
-    let mut strip = |tree| {
-        moves::ask::<1>(p, goal, library::IntoLater, &[tree])?
-            .ok_or_else(|| Failure::new("the context cannot go under `▷`"))
-    };
-    let ([intuitionistic], first) = strip(old.intuitionistic)?;
-    let ([spatial], second) = strip(old.spatial)?;
+    let (intuitionistic, first) = stripped(p, goal, library::IntoLater, &[old.intuitionistic])?;
+    let (spatial, second) = stripped(p, goal, library::IntoLater, &[old.spatial])?;
     let terms = [old.conclusion, intuitionistic, spatial, conclusion];
     moves::replace_sequent(
         p,
@@ -238,4 +231,12 @@ pub fn later_intro(p: &mut Prover, goal: &Goal) -> Result<Option<Goal>> {
         &[from, first, second],
     )
     .map(Some)
+}
+
+/// What `class` makes of the context that is the last of `inputs`, when that goes under `▷`.
+fn stripped(p: &mut Prover, goal: &Goal, class: Constant, inputs: &[Term]) -> Result<(Term, Pf)> {
+    let found = moves::ask(p, goal, class, inputs)?;
+    let ([context], proof) =
+        found.ok_or_else(|| Failure::new("the context cannot go under `▷`"))?;
+    Ok((context, proof))
 }

@@ -4,25 +4,12 @@
 use hashbrown::HashMap;
 use irisrs_kernel::budget::deep;
 use irisrs_kernel::{Const, Origin, Term, Theorem, View, builtin, compute};
+use irisrs_syntax::matched_argument;
 
 use crate::{
     Opacity, Prover, Result, Transparency, head_const, library, open_binder, rewrite_by,
     right_side, transitive, unfold_head,
 };
-
-/// The argument that a definition starts by matching on, if it does.
-fn matched_argument(constant: Const) -> Option<usize> {
-    let Origin::Defined(mut body) = constant.origin() else { return None };
-    let mut arity: usize = 0;
-    while let View::Lam(_, _, inner) = body.view() {
-        (body, arity) = (inner, arity + 1);
-    }
-    let (head, args) = body.spine();
-    match (head.as_const()?.origin(), args.first()?.view()) {
-        (Origin::Case(_), View::Bound(index)) => arity.checked_sub(index as usize + 1),
-        _ => None,
-    }
-}
 
 /// Joins an equation so far, if there is one, and the next.
 fn then(first: Option<Theorem>, second: Theorem) -> Result<Theorem> {

@@ -10,6 +10,8 @@ mod predicate;
 mod recursion;
 mod shape;
 
+pub use recursion::matched_argument;
+
 use irisrs_kernel::{Name, Theorem};
 
 use crate::grammar::TOP;

@@ -203,11 +203,16 @@ impl Search {
 
 /// The position of the argument that the function `head` recurs on, or begins by matching on.
 fn taken_apart(head: Term) -> Option<usize> {
-    let mut body = match head.as_const()?.origin() {
-        Origin::Recursive(function) => return Some(function.decreasing()),
-        Origin::Defined(body) => body,
-        _ => return None,
-    };
+    let constant = head.as_const()?;
+    match constant.origin() {
+        Origin::Recursive(function) => Some(function.decreasing()),
+        _ => matched_argument(constant),
+    }
+}
+
+/// The argument that a definition starts by matching on, if it does.
+pub fn matched_argument(constant: Const) -> Option<usize> {
+    let Origin::Defined(mut body) = constant.origin() else { return None };
     let mut arity: usize = 0;
     while let View::Lam(_, _, inner) = body.view() {
         (body, arity) = (inner, arity + 1);
